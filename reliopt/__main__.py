@@ -1,0 +1,6 @@
+"""`python -m reliopt`."""
+
+from reliopt.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The CPLEX branch-and-cut of Barrera, Moreno, Muñoz and Romero."""

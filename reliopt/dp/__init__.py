@@ -1,0 +1,1 @@
+"""Exact dynamic programs on the decomposition tree and on the sweep."""

@@ -1,0 +1,13 @@
+"""The errors that reliopt raises on purpose."""
+
+
+class RelioptError(Exception):
+    """Base of every error whose message is written for the user."""
+
+
+class InputError(RelioptError, ValueError):
+    """The input or the request is at fault. The message names the place and the cause."""
+
+
+class SolverError(RelioptError, RuntimeError):
+    """A solver, its licence or the machine failed. Never stands for infeasibility."""

@@ -1,0 +1,1 @@
+"""Graph algorithms: connectivity, decomposition, edge order and exact reliability."""

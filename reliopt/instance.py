@@ -1,0 +1,87 @@
+"""What is asked: candidate links and the limits on choosing among them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from reliopt.elements import Constraint, Edge, Node, as_count, as_number, shown
+from reliopt.errors import InputError
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A design problem, validated once. Change one with `dataclasses.replace`.
+
+    After construction `nodes` holds every node: those given, then the other ends of edges.
+    """
+
+    edges: Sequence[Edge]
+    nodes: Sequence[Node] = ()
+    max_edges: int | None = None
+    budget: float | None = None
+    constraints: Sequence[Constraint] = ()
+    name: str | None = None
+    meta: Any = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        assign = object.__setattr__
+        assign(self, "edges", _all_of(Edge, self.edges, "edges"))
+        assign(self, "nodes", _all_of(Node, self.nodes, "nodes"))
+        assign(self, "constraints", _all_of(Constraint, self.constraints, "constraints"))
+        if self.max_edges is not None:
+            assign(self, "max_edges", as_count(self.max_edges, "max_edges"))
+        if self.budget is not None:
+            assign(self, "budget", as_number(self.budget, "budget", 0))
+        if self.name is not None and not isinstance(self.name, str):
+            raise InputError(f"name must be text, not {shown(self.name)}")
+
+        edge_ids = _unique_ids(self.edges, "edges")
+        node_ids = _unique_ids(self.nodes, "nodes")
+        ends = dict.fromkeys(end for edge in self.edges for end in (edge.u, edge.v))
+        assign(self, "nodes", (*self.nodes, *(Node(end) for end in ends if end not in node_ids)))
+        if not self.nodes:
+            raise InputError("edges: the network has no edges and no nodes")
+        for index, constraint in enumerate(self.constraints):
+            for term in constraint.terms:
+                if term not in edge_ids:
+                    raise InputError(f"constraints[{index}]: no edge has the id {shown(term)}")
+
+    def __repr__(self) -> str:
+        return (
+            f"Instance(name={self.name!r}, {self.num_nodes} nodes, {self.num_edges} edges, "
+            f"max_edges={self.max_edges}, budget={self.budget}, "
+            f"{len(self.constraints)} constraints)"
+        )
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def num_edges(self) -> int:
+        return len(self.edges)
+
+
+def edge_limit(alpha: float, num_edges: int) -> int:
+    """The paper's limit ⌊α·|E|⌋, safe from products such as 0.58 · 50 = 28.999999999999996."""
+    return math.floor(as_number(alpha, "alpha", 0, 1) * num_edges + 1e-9)
+
+
+def _all_of(kind: type, items: Sequence[Any], where: str) -> tuple[Any, ...]:
+    items = tuple(items)
+    for index, item in enumerate(items):
+        if not isinstance(item, kind):
+            raise InputError(f"{where}[{index}] must be a reliopt.{kind.__name__}")
+    return items
+
+
+def _unique_ids(items: Sequence[Edge] | Sequence[Node], where: str) -> dict[str, int]:
+    first: dict[str, int] = {}
+    for index, item in enumerate(items):
+        if first.setdefault(item.id, index) != index:
+            raise InputError(
+                f"{where}[{index}]: the id {shown(item.id)} is also that of "
+                f"{where}[{first[item.id]}]"
+            )
+    return first

@@ -1,0 +1,46 @@
+"""What is answered: a design, its exact reliability, and what is proven about it."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from reliopt.errors import InputError
+from reliopt.instance import Instance
+
+if TYPE_CHECKING:
+    import networkx
+
+FORMAT_VERSION = 1
+
+Status = Literal["optimal", "infeasible", "limit", "interrupted"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of `solve`. The fields are the keys of the JSON result in docs/formats.md."""
+
+    status: Status
+    selected: list[str] | None
+    reliability: float | None
+    unreliability: float | None
+    log_reliability: float | None
+    bound: float
+    gap: float | None
+    cost: float | None
+    method: str
+    seconds: float
+    stats: dict[str, Any]
+    notes: list[str]
+    instance: Instance = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        fields = {name: value for name, value in vars(self).items() if name != "instance"}
+        return {"version": FORMAT_VERSION, **fields}
+
+    def to_networkx(self) -> "networkx.MultiGraph":
+        """The design: every node, and the selected edges keyed by their ids."""
+        if self.selected is None:
+            raise InputError(f"the result has no design: its status is {self.status}")
+        graph = self.instance.to_networkx(self.selected)
+        graph.graph.update(status=self.status, reliability=self.reliability, cost=self.cost)
+        return graph
