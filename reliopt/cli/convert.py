@@ -1,0 +1,29 @@
+"""`reliopt convert`."""
+
+from typing import Any
+
+import click
+
+from reliopt.cli.reading import load, reading_options
+from reliopt.files import check_writable
+from reliopt.formats import write
+
+
+@click.command("convert")
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT")
+@reading_options
+def command(source: str, target: str, reading: dict[str, Any]) -> None:
+    """Turn a network file into an instance.
+
+    IN is a table, an edge list, GML, GraphML, node-link JSON, SNDlib or an instance. OUT is a
+    JSON instance, to which limits can be added, unless it ends in .csv, .tsv, .gml or .graphml.
+
+    \b
+    Example:
+      reliopt convert instances/campus.csv campus.json
+    """
+    check_writable(target)
+    instance = load(source, reading)
+    write(instance, target)
+    click.echo(f"Wrote {target}: {instance.num_nodes} nodes, {instance.num_edges} edges", err=True)

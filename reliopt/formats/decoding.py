@@ -1,0 +1,108 @@
+"""From a path to text: the one place that opens a file and decides its encoding."""
+
+import codecs
+import contextlib
+import os
+import re
+from collections.abc import Iterator
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.files import PathLike
+from reliopt.formats import limits
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {
+    (b"PK\x03\x04",): "a workbook (.xlsx, .ods) or a zip archive: save the sheet as CSV",
+    (b"\xd0\xcf\x11\xe0",): "an Excel workbook (.xls): save the sheet as CSV",
+    (b"\x1f\x8b", b"\xfd7zXZ", b"BZh91AY", b"\x28\xb5\x2f\xfd"): "compressed: unpack it first",
+    (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff"): "a document or a picture, not a network",
+}
+
+
+@contextlib.contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name in front of every complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_text(path: PathLike, encoding: str | None, notes: list[str]) -> str:
+    """The file's text, with no byte-order mark and with every line ending as a line feed."""
+    data = _read_bytes(path)
+    for signatures, what in _BINARY.items():
+        if data.startswith(signatures):
+            raise InputError(f"the file is {what}")
+    text = _decode(data, encoding, notes).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("the file is binary, not text; if it is a spreadsheet, save it as CSV")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(os.fspath(path), "rb") as file:
+            # A pipe or a device has no size, and may have no end.
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > limits.MAX_BYTES else file.read(limits.MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read: {getattr(error, 'strerror', None) or error}") from None
+    if max(size, len(data)) > limits.MAX_BYTES:
+        raise InputError(f"the file is over {limits.MAX_BYTES / 1e6:g} MB, which is the limit")
+    return data
+
+
+def _decode(data: bytes, asked: str | None, notes: list[str]) -> str:
+    encoding = asked or _marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"byte {error.start + 1}: the file is not valid {encoding}; "
+                "name its encoding with --encoding"
+            ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"{shown(encoding)} is not a known text encoding") from None
+    return _decode_code_page(data, notes)
+
+
+def _decode_code_page(data: bytes, notes: list[str]) -> str:
+    """A wrong single-byte code page misspells names, but keeps them apart: the graph is right."""
+    lenient = data.decode("utf-8", "replace")
+    beyond_ascii = len(lenient) - len(lenient.encode("ascii", "ignore"))
+    if 2 * lenient.count("\ufffd") <= beyond_ascii:
+        # Here one name could be spelt in two ways, and so become two nodes.
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        raise InputError(
+            f"line {line}: the file is UTF-8 only in part; save it again as UTF-8, "
+            "or name its encoding with --encoding"
+        )
+    notes.append("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
+    windows = {byte: bytes([byte]).decode("cp1252", "ignore") or byte for byte in range(128, 160)}
+    return data.decode("latin-1").translate(windows)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) < len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", head)
+    # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    if declared and not declared[1].lower().startswith((b"utf-16", b"utf-32")):
+        return declared[1].decode()
+    return None

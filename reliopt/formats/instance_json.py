@@ -1,0 +1,163 @@
+"""The instance format, in and out."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from reliopt.attributes.choices import Choices
+from reliopt.attributes.records import check_keys, constraint_from, constraint_record, present
+from reliopt.elements import Edge, Node, shown
+from reliopt.errors import InputError
+from reliopt.formats import limits
+from reliopt.formats.json_text import check_version
+from reliopt.instance import Instance
+
+VERSION = 1
+
+_KEYS = frozenset(
+    {"version", "name", "max_edges", "budget", "constraints", "nodes", "edges", "meta"}
+)
+_EDGE_KEYS = frozenset({"id", "u", "v", "p", "q", "cost", "fixed", "meta"})
+_NODE_KEYS = frozenset({"id", "x", "y", "meta"})
+
+_Item = TypeVar("_Item")
+
+
+def instance_from(document: dict[str, Any], choices: Choices) -> Instance:
+    """The instance that a parsed JSON file describes."""
+    if "edges" not in document and document.keys() & {"selected", "status", "reliability"}:
+        raise InputError(
+            "this is a result, not an instance; to evaluate its design, run "
+            "`reliopt evaluate INSTANCE --design RESULT`"
+        )
+    check_version(document, VERSION)
+    check_keys(document, _KEYS, ["edges"])
+    return Instance(
+        _each(document, "edges", lambda index, record: _edge(index, record, choices)),
+        _each(document, "nodes", lambda _, record: _node(record)),
+        document.get("max_edges"),
+        document.get("budget"),
+        _each(document, "constraints", lambda _, record: constraint_from(record)),
+        document.get("name"),
+        document.get("meta"),
+    )
+
+
+def instance_text(instance: Instance) -> str:
+    """The instance as JSON, with one edge, node or constraint a line."""
+    head = present(
+        version=VERSION,
+        name=instance.name,
+        max_edges=instance.max_edges,
+        budget=instance.budget,
+        meta=instance.meta,
+    )
+    parts = [f' "{key}": {_line(value)}' for key, value in head.items()]
+    lists = {
+        "constraints": [constraint_record(constraint) for constraint in instance.constraints],
+        "nodes": _node_records(instance),
+        "edges": [edge_record(edge) | present(meta=edge.meta) for edge in instance.edges],
+    }
+    for key, records in lists.items():
+        if records or key == "edges":
+            lines = ",".join(f"\n  {_line(record)}" for record in records)
+            parts.append(f' "{key}": [{lines}\n ]')
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def edge_record(edge: Edge) -> dict[str, Any]:
+    """The fewest keys, and the shortest numbers, from which the same edge is read back."""
+    record: dict[str, Any] = {"id": edge.id, "u": edge.u, "v": edge.v}
+    p_will_do, q_will_do = 1 - edge.p == edge.q, 1 - edge.q == edge.p
+    if p_will_do and q_will_do:
+        p_will_do = len(repr(edge.p)) <= len(repr(edge.q)) or len(repr(edge.q)) > 12
+    if p_will_do or not q_will_do:
+        record["p"] = edge.p
+    if not p_will_do:
+        record["q"] = edge.q
+    if edge.cost != 1:
+        record["cost"] = _tidy(edge.cost)
+    if edge.fixed:
+        record["fixed"] = True
+    return record
+
+
+def _each(document: dict[str, Any], key: str, build: Callable[[int, Any], _Item]) -> list[_Item]:
+    records = document.get(key)
+    if records is None and key != "edges":
+        return []
+    if not isinstance(records, list):
+        raise InputError(f"{key} must be a list, not {shown(records)}")
+    if key in limits.MAX_ITEMS:
+        limits.check_count(len(records), key)
+    items: list[_Item] = []
+    try:
+        for index, record in enumerate(records):
+            items.append(build(index, record))
+    except InputError as error:
+        name = record.get("id", record.get("name")) if isinstance(record, dict) else None
+        known_as = f" ({shown(name)})" if isinstance(name, str) else ""
+        raise InputError(f"{key}[{index}]{known_as}: {error}") from None
+    return items
+
+
+def _edge(index: int, record: Any, choices: Choices) -> Edge:
+    check_keys(record, _EDGE_KEYS, ("u", "v"))
+    get = record.get
+    p, q, cost = get("p"), get("q"), get("cost", 1.0)
+    if choices.p_attr is not None:
+        p, q = _chosen(record, choices.p_attr, choices.p is None), None
+    if choices.q_attr is not None:
+        p, q = None, _chosen(record, choices.q_attr, choices.p is None)
+    if choices.cost_attr not in (None, "cost"):
+        cost = _chosen(record, choices.cost_attr, True)
+    if p is None and q is None:
+        p = choices.p
+    edge_id = get("id", f"e{index}")
+    return Edge(edge_id, record["u"], record["v"], p, q, cost, get("fixed", False), get("meta"))
+
+
+def _chosen(record: dict[str, Any], name: str | None, is_required: bool) -> Any:
+    """An attribute named by an option: in the edge's meta, where `convert` keeps it, or a key."""
+    meta = record.get("meta")
+    value = (meta if isinstance(meta, dict) and name in meta else record).get(name)
+    if value is None and is_required:
+        raise InputError(f"has no attribute {shown(name)}, as a key or under meta")
+    return value
+
+
+def _node(record: Any) -> Node:
+    if isinstance(record, str | int):
+        record = {"id": record}
+    check_keys(record, _NODE_KEYS, ["id"])
+    return Node(record["id"], record.get("x"), record.get("y"), record.get("meta"))
+
+
+def _node_records(instance: Instance) -> list[dict[str, Any]]:
+    records = [present(id=node.id, x=node.x, y=node.y, meta=node.meta) for node in instance.nodes]
+    implied = dict.fromkeys(end for edge in instance.edges for end in (edge.u, edge.v))
+    return [] if records == [{"id": end} for end in implied] else records
+
+
+def _tidy(number: float) -> float:
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def _line(value: Any) -> str:
+    return json.dumps(_plain(value, 3), ensure_ascii=False)
+
+
+def _plain(value: Any, depth: int) -> Any:
+    """Strict JSON for any value: `meta` may hold whatever a NetworkX graph held."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if depth > limits.MAX_DEPTH + 1:
+        raise InputError(f"meta: {limits.TOO_DEEP}")
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1) for item in value]
+    return _plain(value.tolist(), depth + 1) if hasattr(value, "tolist") else str(value)
