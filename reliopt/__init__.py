@@ -2,9 +2,12 @@
 
 from reliopt.elements import Constraint, Edge, Node
 from reliopt.errors import InputError, RelioptError, SolverError
+from reliopt.evaluation import evaluate
+from reliopt.formats import read, write
 from reliopt.generator import generate
 from reliopt.instance import Instance
 from reliopt.result import Result
+from reliopt.solving import solve
 
 __all__ = [
     "Constraint",
@@ -15,5 +18,9 @@ __all__ = [
     "RelioptError",
     "Result",
     "SolverError",
+    "evaluate",
     "generate",
+    "read",
+    "solve",
+    "write",
 ]

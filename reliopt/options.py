@@ -8,7 +8,8 @@ from reliopt.errors import InputError
 from reliopt.files import PathLike
 
 PAPER_METHODS = ("without-cuts", "envelope", "improved")
-METHODS = ("auto", "dp", "lagrangian", *PAPER_METHODS, "scip")
+GENERAL_SOLVERS = (*PAPER_METHODS, "scip")
+METHODS = ("auto", "dp", "lagrangian", *GENERAL_SOLVERS)
 
 LAZY_FAMILIES = ("benders-upper", "benders-lower", "benders-inner")
 USER_FAMILIES = ("tangent", "fixed-edge", "corner", "parallel", "omega", "product")

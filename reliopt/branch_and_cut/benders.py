@@ -1,0 +1,45 @@
+"""The combinatorial Benders cuts of Barrera et al., section 3.5.1."""
+
+from collections.abc import Collection, Sequence
+
+from reliopt.branch_and_cut.cuts import Cut
+from reliopt.branch_and_cut.formulation import Formulation
+from reliopt.rows import Design
+
+VIOLATION = 2e-6  # above CPLEX's feasibility tolerance, or a cut would be added for ever
+
+
+def upper_cut(family: str, column: int, value: float, support: list[int], design: Design) -> Cut:
+    """(8): a column cannot rise above its value at the design unless an edge is added."""
+    absent = [edge for edge in support if not design[edge]]
+    return Cut(family, [column, *absent], [1.0] + [-1.0] * len(absent), value)
+
+
+def lower_cut(family: str, column: int, value: float, support: list[int], design: Design) -> Cut:
+    """(9): a column cannot fall below its value at the design unless an edge is removed."""
+    present = [edge for edge in support if design[edge]]
+    return Cut(family, [column, *present], [-1.0] + [1.0] * len(present), len(present) - value)
+
+
+def benders_cuts(
+    formulation: Formulation, design: Design, point: Sequence[float], families: Collection[str]
+) -> list[Cut]:
+    """Cuts (8) and (9) for R, and their twins for Y, Ω and Ω̄, that the point violates.
+
+    A twin sums only over the edges that its column depends on.
+    """
+    values = formulation.propagate(design)
+    cuts = []
+    for column in range(formulation.one + 1, formulation.r + 1):
+        excess = point[column] - values[column]
+        if abs(excess) <= VIOLATION:
+            continue
+        make, family = (upper_cut, "benders-upper") if excess > 0 else (lower_cut, "benders-lower")
+        if column != formulation.r:
+            family = "benders-inner"
+        if family in families:
+            cut = make(family, column, values[column], formulation.supports[column], design)
+            activity = sum(a * point[j] for j, a in zip(cut.columns, cut.coefficients))
+            if activity > cut.rhs + VIOLATION:
+                cuts.append(cut)
+    return cuts

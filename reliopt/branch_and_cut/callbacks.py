@@ -1,0 +1,139 @@
+"""The CPLEX callbacks. They only carry values in and cuts out."""
+
+import ctypes
+import threading
+import time
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from cplex.callbacks import LazyConstraintCallback, MIPInfoCallback, UserCutCallback
+from numpy.typing import NDArray
+
+from reliopt.branch_and_cut.benders import benders_cuts
+from reliopt.branch_and_cut.cuts import Cut
+from reliopt.branch_and_cut.formulation import Formulation
+from reliopt.branch_and_cut.referee import Referee
+from reliopt.branch_and_cut.separation import Separator
+from reliopt.options import LAZY_FAMILIES, USER_FAMILIES
+from reliopt.rows import Design
+from reliopt.search import Search
+
+_USER_CUTS = {"without-cuts": (), "envelope": ("tangent",), "improved": USER_FAMILIES}
+
+
+def read_array(values: Any) -> NDArray[np.float64]:
+    """Copy what CPLEX returns in one go.
+
+    Under DOcplex that is a wrapped C array, and reading it item by item would cost more than
+    all of the separation.
+    """
+    if hasattr(values, "cast"):
+        return np.frombuffer(ctypes.string_at(int(values.cast()), 8 * len(values)))
+    return np.array(list(values), dtype=float)
+
+
+class Shared:
+    """What all callbacks work on. CPLEX copies a callback for each call, but not this."""
+
+    def __init__(self, search: Search, formulation: Formulation) -> None:
+        options = search.options
+        self.search, self.formulation = search, formulation
+        self.referee = Referee(search, formulation)
+        wanted = (() if options.relaxation else LAZY_FAMILIES) + _USER_CUTS[options.method]
+        self.families = [family for family in wanted if family not in options.disable_cuts]
+        search.cuts.update(dict.fromkeys(self.families, 0))
+        self.has_user_cuts = any(family in USER_FAMILIES for family in self.families)
+        self.is_local = options.method == "improved"
+        self.separator = Separator(formulation, self.families)
+        self.tangents = Separator(formulation, {"tangent"}.intersection(self.families))
+        # A node is separated many times over, and a child shares one side with its parent.
+        self.propagate = lru_cache(maxsize=64)(formulation.propagate)
+        self.lock = threading.Lock()
+        self.error: BaseException | None = None
+        self.seconds = 0.0
+
+    def design_at(self, values: NDArray[np.float64]) -> Design:
+        """The values or bounds of X, rounded."""
+        return (values[: self.formulation.num_edges] > 0.5).tobytes()
+
+
+class _Guarded:
+    """Keeps an exception for the caller: DOcplex would report it as "no solution"."""
+
+    shared: Shared
+    abort: Any
+
+    def __call__(self) -> None:
+        shared = self.shared
+        with shared.lock:
+            start = time.perf_counter()
+            try:
+                self.work()
+            except BaseException as error:
+                shared.error = shared.error or error
+                self.abort()
+            shared.seconds += time.perf_counter() - start
+
+    def work(self) -> None:
+        raise NotImplementedError
+
+    def send(self, add: Any, cuts: Iterable[Cut]) -> None:
+        counts = self.shared.search.cuts
+        for family, columns, coefficients, rhs in cuts:
+            add([columns, coefficients], "L", rhs)
+            counts[family] += 1
+
+
+class BendersCallback(_Guarded, LazyConstraintCallback):
+    """Checks every candidate afresh. All that correctness needs is here."""
+
+    def work(self) -> None:
+        shared, point = self.shared, read_array(self.get_values())
+        formulation, referee = shared.formulation, shared.referee
+        design = shared.design_at(point)
+        if shared.search.options.relaxation:
+            cuts = (
+                referee.broken_rows(design)
+                or shared.tangents.separate(point, formulation.lower, formulation.upper)
+                or referee.disconnection(design)
+            )
+        else:
+            shared.search.offer(design)
+            cuts = (
+                benders_cuts(formulation, design, point.tolist(), shared.families)
+                or referee.broken_rows(design)
+                or referee.disconnection(design)
+                or referee.unsafe_incumbent(design, float(point[formulation.r]))
+            )
+        self.send(self.add, cuts)
+
+
+class EnvelopeCallback(_Guarded, UserCutCallback):
+    """Global tangents for `envelope`; every plane, from the node's bounds, for `improved`."""
+
+    def work(self) -> None:
+        shared = self.shared
+        if shared.is_local:
+            lower = shared.propagate(shared.design_at(read_array(self.get_lower_bounds())))
+            upper = shared.propagate(shared.design_at(read_array(self.get_upper_bounds())))
+        else:
+            lower, upper = shared.formulation.lower, shared.formulation.upper
+        cuts = shared.separator.separate(read_array(self.get_values()), lower, upper)
+        self.send(self.add_local if shared.is_local else self.add, cuts)
+
+
+class WatchCallback(_Guarded, MIPInfoCallback):
+    """Reports progress, and stops CPLEX on SIGTERM or at a limit."""
+
+    def work(self) -> None:
+        search = self.shared.search
+        search.nodes = self.get_num_nodes()
+        if search.nodes:
+            bound = self.get_best_objective_value()
+            if self.has_incumbent():
+                bound = max(bound, self.get_incumbent_objective_value())
+            self.shared.referee.prove(bound)
+        if search.watch.should_stop() or (search.goal is not None and search.is_closed):
+            self.abort()

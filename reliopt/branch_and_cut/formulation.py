@@ -1,0 +1,75 @@
+"""Model (1) of Barrera et al. as a list of equations, each of which defines one column.
+
+The columns are X for each edge, the constant 1, and then the equations' results, R last.
+(1c) is substituted out, so the column of an edge stands for Y = p·X. So are the Ω that are 1,
+and the Ω̄ that repeat the one before.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from reliopt.branch_and_cut.envelopes import parallel, product, series
+from reliopt.graph.parts import PARALLEL, SERIES
+from reliopt.problem import Problem
+
+Function = Callable[[float, float], float]
+
+
+class Equation(NamedTuple):
+    """column = function(left, right). `symbol` is Y, Omega, OmegaBar or R."""
+
+    function: Function
+    column: int
+    left: int
+    right: int
+    symbol: str
+
+
+class Formulation:
+    """`lower` and `upper` are the paper's L and U, for the edges that are fixed in the input."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.num_edges = self.one = problem.num_edges
+        self.scales = [*problem.p, 1.0]
+        self.names = [f"X{edge}" for edge in range(self.num_edges)] + ["one"]
+        self.equations: list[Equation] = []
+
+        y = list(range(self.num_edges))
+        omega_bar = self.one
+        for kind, j, k in problem.tree.steps:
+            step = len(y)
+            function = {SERIES: series, PARALLEL: parallel}.get(kind, product)
+            y.append(self._define(function, y[j], y[k], "Y", step))
+            if kind == SERIES:
+                omega = self._define(parallel, y[j], y[k], "Omega", step)
+                if omega_bar != self.one:
+                    omega = self._define(product, omega_bar, omega, "OmegaBar", step)
+                omega_bar = omega
+        root = problem.tree.root
+        self.r = self._define(product, self.one if root is None else y[root], omega_bar, "R", "")
+        self.lower = self.propagate(problem.fixed)
+        self.upper = self.propagate([1] * self.num_edges)
+
+    def _define(self, function: Function, left: int, right: int, symbol: str, step: object) -> int:
+        column = len(self.names)
+        self.equations.append(Equation(function, column, left, right, symbol))
+        self.names.append(f"{symbol}{step}")
+        self.scales.append(1.0)
+        return column
+
+    def propagate(self, x: Sequence[float]) -> list[float]:
+        """Algorithm 1 on the columns. All three functions increase, so bounds map to bounds."""
+        values = [p * value for p, value in zip(self.scales, x)]
+        values.append(1.0)
+        for function, _, left, right, _ in self.equations:
+            values.append(function(values[left], values[right]))
+        return values
+
+    @cached_property
+    def supports(self) -> list[list[int]]:
+        """The edges that each column depends on."""
+        supports: list[set[int]] = [{edge} for edge in range(self.num_edges)] + [set()]
+        for equation in self.equations:
+            supports.append(supports[equation.left] | supports[equation.right])
+        return [sorted(support) for support in supports]

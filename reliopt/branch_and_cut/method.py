@@ -1,0 +1,95 @@
+"""Runs one of the paper's three configurations on CPLEX."""
+
+from math import inf
+from typing import Any
+
+from reliopt.branch_and_cut.edition import require_cplex, require_room
+from reliopt.branch_and_cut.formulation import Formulation
+from reliopt.branch_and_cut.parameters import set_parameters
+from reliopt.errors import RelioptError, SolverError
+from reliopt.files import write_atomically
+from reliopt.search import Search
+
+require_cplex()  # says why, where the imports below would only fail
+
+from cplex.exceptions import CplexError  # noqa: E402
+from docplex.mp.utils import DOcplexException  # noqa: E402
+
+from reliopt.branch_and_cut import callbacks  # noqa: E402
+from reliopt.branch_and_cut.model import build_model  # noqa: E402
+
+# CPLEX's solution statuses. Any other is a failure.
+_SOLVED = {101, 102, 115}
+_EXHAUSTED = {103, 119}
+_ABORTED = {113, 114}
+_AT_LIMIT = {104, 105, 106, 107, 108, 111, 112, 131, 132}
+
+
+def run(search: Search) -> None:
+    problem, options = search.problem, search.options
+    formulation = Formulation(problem)
+    if options.export_lp:
+        with build_model(problem, formulation) as model:
+            write_atomically(options.export_lp, model.export_as_lp_string())
+    require_room(2 * len(formulation.equations) + len(problem.rows), len(formulation.names))
+
+    shared = callbacks.Shared(search, formulation)
+    try:
+        with build_model(problem, formulation) as model:
+            _configure(model, shared)
+            shared.referee.prove(inf)
+            search.check()
+            model.solve()
+            if shared.error is None:
+                _read_outcome(model, shared)
+    except (CplexError, DOcplexException) as error:
+        if shared.error is None:
+            raise SolverError(f"CPLEX failed: {error}") from error
+    if isinstance(shared.error, RelioptError):
+        raise shared.error
+    if shared.error is not None:
+        raise SolverError(f"a CPLEX callback failed: {shared.error!r}") from shared.error
+
+
+def _configure(model: Any, shared: callbacks.Shared) -> None:
+    search = shared.search
+    parameters = model.parameters
+    parameters.threads = int(search.options.threads)
+    parameters.mip.tolerances.mipgap = min(shared.referee.solver_gap, 1.0)
+    if search.watch.time_limit < inf:
+        parameters.timelimit = min(search.watch.seconds_left, 1e75)
+    set_parameters(model, search.options.cplex_parameters)
+
+    classes = [callbacks.BendersCallback, callbacks.WatchCallback]
+    if shared.has_user_cuts:
+        classes.append(callbacks.EnvelopeCallback)
+    for callback in classes:
+        model.register_callback(callback).shared = shared
+
+
+def _read_outcome(model: Any, shared: callbacks.Shared) -> None:
+    search, solution = shared.search, model.get_cplex().solution
+    status = solution.get_status()
+    if status not in _SOLVED | _EXHAUSTED | _ABORTED | _AT_LIMIT:
+        raise SolverError(f"CPLEX failed: {model.solve_details.status} (status {status})")
+    search.nodes = solution.progress.get_num_nodes_processed()
+    search.stats["callback_seconds"] = shared.seconds
+
+    objective = None
+    if solution.is_primal_feasible():
+        objective = solution.get_objective_value()
+        search.offer(shared.design_at(callbacks.read_array(solution.get_values())))
+    bound = -inf if status in _EXHAUSTED else solution.MIP.get_best_objective()
+    if status in _SOLVED | _EXHAUSTED or bound > -1:  # before the root is solved it has none
+        shared.referee.prove(bound if objective is None else max(bound, objective))
+
+    if search.options.relaxation:
+        search.stats["relaxation"] = {"objective": objective, "is_solved": status in _SOLVED}
+    if search.is_closed or search.watch.should_stop():
+        return
+    if status in _ABORTED:
+        search.watch.interrupt()  # CPLEX takes Ctrl-C for itself while it runs
+    elif search.options.relaxation and status in _SOLVED:
+        search.notes.append("The relaxation is solved, but does not prove its design optimal.")
+    else:
+        search.notes.append(f"CPLEX stopped: {solution.get_status_string()}.")

@@ -1,0 +1,51 @@
+"""Model (5) of Barrera et al. in DOcplex."""
+
+from typing import Any
+
+from docplex.mp.model import Model
+
+from reliopt.branch_and_cut import envelopes
+from reliopt.branch_and_cut.cuts import Cut, plane_cut, row_cut
+from reliopt.branch_and_cut.formulation import Formulation
+from reliopt.problem import Problem
+
+
+def envelope_rows(formulation: Formulation) -> list[Cut]:
+    """(5d) to (5m): two planes for each equation, from the propagated bounds."""
+    lower, upper = formulation.lower, formulation.upper
+    rows = []
+    for equation in formulation.equations:
+        function, column, left, right, _ = equation
+        box = lower[left], upper[left], lower[right], upper[right]
+        if function is envelopes.series:
+            planes = envelopes.SERIES_PLANES
+        elif function is envelopes.parallel:
+            planes = envelopes.parallel_planes(*box)
+        else:
+            planes = envelopes.product_planes(*box)
+        for number, plane in enumerate(planes, 1):
+            name = f"{formulation.names[column]}_{number}"
+            rows.append(plane_cut(name, equation, plane, formulation.scales))
+    return rows
+
+
+def build_model(problem: Problem, formulation: Formulation) -> Any:
+    """The model, with its variables in the order of the formulation's columns."""
+    model = Model("reliopt", checker="off")
+    names, one = formulation.names, formulation.one
+    columns = model.binary_var_list(one, lb=list(problem.fixed), name=names[:one]) if one else []
+    columns += model.continuous_var_list(
+        len(names) - one, lb=formulation.lower[one:], ub=formulation.upper[one:], name=names[one:]
+    )
+    rows = [
+        row_cut(row)._replace(family=f"limit{number}")
+        for number, row in enumerate(problem.rows)
+        if row.weights
+    ]
+    rows += envelope_rows(formulation)
+    model.add_constraints(
+        [model.dot([columns[j] for j in row.columns], row.coefficients) <= row.rhs for row in rows],
+        [row.family for row in rows],
+    )
+    model.maximize(columns[formulation.r])
+    return model

@@ -1,0 +1,39 @@
+"""Sets CPLEX parameters by the names that its Python API gives them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+
+
+def set_parameters(model: Any, parameters: Mapping[str, object]) -> None:
+    """A name such as `mip.strategy.variableselect`; a value as a number or as text."""
+    if not parameters:
+        return
+    known = {
+        parameter.qualified_name.removeprefix("parameters."): parameter
+        for parameter in model.parameters.generate_params()
+    }
+    for name, value in parameters.items():
+        parameter = known.get(name.lower().removeprefix("parameters."))
+        if parameter is None:
+            import difflib
+
+            close = difflib.get_close_matches(name.lower(), known, 1)
+            close += [other for other in known if other.endswith("." + name.lower())]
+            hint = f"; did you mean {close[-1]}?" if close else ""
+            raise InputError(f"CPLEX has no parameter {shown(name)}{hint}")
+        try:
+            parameter.set(_typed(value, parameter.default_value))
+        except Exception as error:  # DOcplex raises several kinds
+            raise InputError(
+                f"CPLEX parameter {name} cannot be {shown(value)}: {error}".rstrip()
+            ) from error
+
+
+def _typed(value: Any, default: object) -> object:
+    if isinstance(default, str):
+        return str(value)
+    number = float(value)
+    return int(number) if number.is_integer() else number

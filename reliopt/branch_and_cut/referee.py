@@ -1,0 +1,78 @@
+"""Keeps a solver's tolerances out of the result.
+
+CPLEX and SCIP accept a row that is off by 1e-6, and an objective that is too high by more.
+The referee records each candidate at its exact value. If the solver could close the gap with
+the candidate where exact values would not, the candidate is cut off instead of accepted.
+"""
+
+from math import exp, inf, log
+
+from reliopt.branch_and_cut.cuts import Cut
+from reliopt.branch_and_cut.formulation import Formulation
+from reliopt.rows import Design
+from reliopt.search import Search
+
+TOLERANCE = 1e-6  # what a solver's bound on R may be short by
+_SOLVER_SHARE = 0.9  # of the gap; the rest is left for tolerances
+
+
+class Referee:
+    def __init__(self, search: Search, formulation: Formulation) -> None:
+        self._search, self._formulation = search, formulation
+        self.solver_gap = _SOLVER_SHARE * search.gap
+        self._floor = -inf  # designs with less R than this have been cut off unseen
+
+    def broken_rows(self, design: Design) -> list[Cut]:
+        """For each row that the design breaks, a cut: some edge must move in its favour."""
+        cuts = []
+        for row in self._search.problem.rows:
+            if not row.is_met(design):
+                drop = [e for e, weight in row.weights.items() if weight > 0 and design[e]]
+                add = [e for e, weight in row.weights.items() if weight < 0 and not design[e]]
+                cuts.append(self._change_one(add, drop))
+        return cuts
+
+    def disconnection(self, design: Design) -> list[Cut]:
+        """For each piece of a design that is not connected, a cut: an edge must leave it."""
+        problem = self._search.problem
+        pieces = problem.components(design)
+        leaving: dict[int, list[int]] = {}
+        for edge, (u, v) in enumerate(problem.ends):
+            if problem.p[edge] and pieces.find(u) != pieces.find(v):
+                leaving.setdefault(pieces.find(u), []).append(edge)
+                leaving.setdefault(pieces.find(v), []).append(edge)
+        return [self._change_one(edges, []) for edges in leaving.values()]
+
+    def unsafe_incumbent(self, design: Design, objective: float) -> list[Cut]:
+        """Cuts that reject a design, already offered, which the solver must not keep.
+
+        One excludes the design and its subsets, which are no better. The other stands in for
+        the incumbent that the solver is denied.
+        """
+        enough = self._enough()
+        stops_at = max(objective * (1 + self.solver_gap), objective + TOLERANCE)
+        if stops_at + TOLERANCE <= enough:
+            return []
+        cuts = [self._change_one([e for e, chosen in enumerate(design) if not chosen], [])]
+        if enough > 2 * TOLERANCE:
+            self._floor = max(self._floor, enough - TOLERANCE)
+            cuts.append(Cut("tolerance", [self._formulation.r], [-1.0], -self._floor))
+        return cuts
+
+    def prove(self, solver_bound: float) -> None:
+        """Pass on the solver's bound on R, which is −inf if it has nothing left to search."""
+        highest = max(solver_bound, self._floor) + TOLERANCE
+        highest = min(highest, self._formulation.upper[-1] * (1 + 1e-12) + 1e-12)
+        loss = -log(highest) if highest > 0 else inf
+        if highest <= self._enough() * (1 + 1e-15):
+            loss = max(loss, self._search.cutoff)  # the same, but for rounding
+        self._search.prove(loss)
+
+    def _enough(self) -> float:
+        """A bound on R that closes the search."""
+        return exp(min(-self._search.cutoff, 1.0))
+
+    def _change_one(self, add: list[int], drop: list[int]) -> Cut:
+        """Σ X over `add` + Σ (1 − X) over `drop` ≥ 1. The constant keeps it from being empty."""
+        coefficients = [-1.0] * len(add) + [1.0] * len(drop) + [1.0]
+        return Cut("tolerance", [*add, *drop, self._formulation.one], coefficients, len(drop))

@@ -1,0 +1,92 @@
+"""Options that several commands share: the limits, and how to solve."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from reliopt.options import CUT_FAMILIES
+
+Command = Callable[..., Any]
+
+
+def _gathered(name: str, options: dict[str, Callable[[Command], Command]]) -> Callable[..., Any]:
+    """A decorator that adds the options, and passes those given as one dictionary, `name`."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gather(**arguments: Any) -> Any:
+            values = {key: arguments.pop(key) for key in options}
+            given = {key: v for key, v in values.items() if v is not None and v is not False}
+            return command(**arguments, **{name: given})
+
+        result: Command = gather
+        for option in reversed(options.values()):
+            result = option(result)
+        return result
+
+    return decorate
+
+
+def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> Any:
+    pairs = [text.partition("=") for text in texts]
+    for name, equals, _value in pairs:
+        if not equals:
+            raise click.BadParameter(f"{name!r} is not of the form NAME=VALUE")
+    return {name.strip(): value.strip() for name, _equals, value in pairs} or None
+
+
+limit_options = _gathered(
+    "limits",
+    {
+        "max_edges": click.option("--max-edges", type=int, help="Choose at most this many edges."),
+        "alpha": click.option("--alpha", type=float, help="Choose at most this share of edges."),
+        "budget": click.option("--budget", type=float, help="Spend at most this much."),
+    },
+)
+
+_STOPPING = {
+    "time_limit": click.option(
+        "--time-limit", type=float, metavar="SECONDS", help="Stop, and keep the best design."
+    ),
+    "memory_limit": click.option(
+        "--memory-limit", type=float, metavar="MB", help="Stop before using this much more memory."
+    ),
+    "gap": click.option(
+        "--gap",
+        type=float,
+        help="Relative gap that counts as optimal.  [default: 0 for dp, 1e-6 for lagrangian, "
+        "else 1e-4]",
+    ),
+}
+
+stopping_options = _gathered("options", _STOPPING)
+
+solver_options = _gathered(
+    "options",
+    _STOPPING
+    | {
+        "threads": click.option("--threads", type=int, help="Threads for CPLEX.  [default: 1]"),
+        "relaxation": click.option(
+            "--relaxation", is_flag=True, help="Solve model (5) with no Benders cuts (section 3.4)."
+        ),
+        "disable_cuts": click.option(
+            "--disable-cut",
+            "disable_cuts",
+            multiple=True,
+            type=click.Choice(CUT_FAMILIES),
+            metavar="FAMILY",
+            callback=lambda _context, _parameter, families: sorted(set(families)) or None,
+            help=f"Switch a cut family off: {', '.join(CUT_FAMILIES)}. Repeatable.",
+        ),
+        "cplex_parameters": click.option(
+            "--cplex",
+            "cplex_parameters",
+            multiple=True,
+            metavar="NAME=VALUE",
+            callback=_assignments,
+            help="Set a CPLEX parameter, such as emphasis.mip=2. Repeatable.",
+        ),
+    },
+)

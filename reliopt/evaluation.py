@@ -1,0 +1,91 @@
+"""`evaluate`: the exact reliability of a network, and how much each link matters to it."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from math import inf
+from typing import Any
+
+from reliopt.conclusion import reliability_fields
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.graph.connectivity import Components, blocks
+from reliopt.graph.reliability import birnbaum_importance, network_loss
+from reliopt.graph.sweep import Sweep
+from reliopt.instance import Instance
+from reliopt.problem import Problem
+from reliopt.result import Result
+
+
+@dataclass(frozen=True)
+class Importance:
+    """`importance` is the reliability with the link sure to work, less that without it."""
+
+    id: str
+    u: str
+    v: str
+    importance: float
+    is_bridge: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """The counts are those of the instance, loops included, whatever the design."""
+
+    reliability: float
+    unreliability: float
+    log_reliability: float | None
+    num_nodes: int
+    num_edges: int
+    importance: list[Importance] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        fields = asdict(self)
+        if self.importance is None:
+            del fields["importance"]
+        return fields
+
+
+def evaluate(
+    instance: Instance, design: Result | Iterable[str] | None = None, *, importance: bool = False
+) -> Evaluation:
+    """The reliability of the whole graph, or of a design: a result or a list of edge ids.
+
+    With `importance`, the links are ranked by their Birnbaum importance.
+    """
+    problem = Problem(instance if design is None else _restricted(instance, design))
+    loss, values = inf, [0.0] * problem.num_edges
+    if Components(problem.num_nodes, problem.ends).count == 1:
+        tree = problem.tree
+        sweep = Sweep(tree.cores) if tree.cores else None
+        if importance:
+            values = birnbaum_importance(tree, sweep.stages() if sweep else [], problem.states)
+        loss = network_loss(tree, sweep or (), problem.states)
+    return Evaluation(
+        **reliability_fields(loss),
+        num_nodes=instance.num_nodes,
+        num_edges=instance.num_edges,
+        importance=_ranking(problem, values) if importance else None,
+    )
+
+
+def _restricted(instance: Instance, design: Result | Iterable[str]) -> Instance:
+    selected = design.selected if isinstance(design, Result) else design
+    if selected is None or isinstance(selected, str):
+        raise InputError(f"a design is a list of edge ids, not {shown(selected)}")
+    chosen = set(selected)
+    unknown = chosen.difference(edge.id for edge in instance.edges)
+    if unknown:
+        name = shown(min(unknown, key=str))
+        raise InputError(f"the design has the edge {name}, which is not in the network")
+    edges = [edge for edge in instance.edges if edge.id in chosen]
+    return replace(instance, edges=edges, constraints=())
+
+
+def _ranking(problem: Problem, values: list[float]) -> list[Importance]:
+    bridges = {block[0] for block in blocks(problem.ends) if len(block) == 1}
+    links = [
+        Importance(edge.id, edge.u, edge.v, float(value), index in bridges)
+        for index, (edge, value) in enumerate(zip(problem.instance.edges, values))
+    ]
+    return sorted(links, key=lambda link: -link.importance)

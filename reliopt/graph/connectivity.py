@@ -1,0 +1,73 @@
+"""Connectivity of multigraphs on the nodes 0, 1, …, without recursion.
+
+These run inside solves that take milliseconds, less than NetworkX takes to import.
+"""
+
+from collections.abc import Iterable, Sequence
+
+Ends = Sequence[tuple[int, int]]
+
+
+class Components:
+    """Union-find over the nodes."""
+
+    def __init__(self, num_nodes: int, ends: Iterable[tuple[int, int]] = ()) -> None:
+        self._parent = list(range(num_nodes))
+        self.count = num_nodes
+        for u, v in ends:
+            self.connect(u, v)
+
+    def find(self, node: int) -> int:
+        parent = self._parent
+        while parent[node] != node:
+            parent[node] = parent[parent[node]]
+            node = parent[node]
+        return node
+
+    def connect(self, u: int, v: int) -> bool:
+        """Join two nodes, and say whether they were apart."""
+        u, v = self.find(u), self.find(v)
+        if u == v:
+            return False
+        self._parent[u] = v
+        self.count -= 1
+        return True
+
+
+def blocks(ends: Ends) -> list[list[int]]:
+    """The edges of each biconnected block (Hopcroft and Tarjan). Loops are in none."""
+    incident: dict[int, list[tuple[int, int]]] = {}
+    for edge, (u, v) in enumerate(ends):
+        if u != v:
+            incident.setdefault(u, []).append((v, edge))
+            incident.setdefault(v, []).append((u, edge))
+
+    found: list[list[int]] = []
+    depth: dict[int, int] = {}
+    low: dict[int, int] = {}
+    open_edges: list[int] = []
+    for root in incident:
+        if root in depth:
+            continue
+        depth[root] = low[root] = 0
+        path = [(root, -1, 0, iter(incident[root]))]
+        while path:
+            node, entry, mark, neighbours = path[-1]
+            for other, edge in neighbours:
+                if other not in depth:
+                    depth[other] = low[other] = len(path)
+                    path.append((other, edge, len(open_edges), iter(incident[other])))
+                    open_edges.append(edge)
+                    break
+                if edge != entry and depth[other] < depth[node]:
+                    open_edges.append(edge)
+                    low[node] = min(low[node], depth[other])
+            else:
+                path.pop()
+                if path:
+                    parent = path[-1][0]
+                    low[parent] = min(low[parent], low[node])
+                    if low[node] >= depth[parent]:
+                        found.append(open_edges[mark:])
+                        del open_edges[mark:]
+    return found

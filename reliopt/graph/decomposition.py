@@ -1,0 +1,149 @@
+"""Series and parallel reductions: finds the composition sequence of Barrera et al., section 2."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reliopt.graph.connectivity import Ends, blocks
+from reliopt.graph.parts import JOIN, PARALLEL, SERIES
+
+Step = tuple[int, int, int]
+
+
+class Link(NamedTuple):
+    """A part and its two terminals."""
+
+    u: int
+    v: int
+    part: int
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """A connected graph as a forest of parts.
+
+    Part e < num_edges is edge e, and part num_edges + i is built by `steps[i]`, which is
+    (kind, part, part) and follows the steps of both its parts. `root` joins all the blocks that
+    reduce, or is None if there are none. `cores` holds what is left of the other blocks: it is
+    empty exactly when the graph has no K4 minor. Loops are in no part.
+    """
+
+    num_edges: int
+    steps: list[Step]
+    root: int | None
+    cores: list[list[Link]]
+    loops: list[int]
+
+    @property
+    def num_parts(self) -> int:
+        return self.num_edges + len(self.steps)
+
+
+def decompose(ends: Ends) -> Decomposition:
+    """Reduce a connected multigraph as far as it goes, in linear time."""
+    builder = _Builder(len(ends))
+    left = builder.reduce([Link(u, v, e) for e, (u, v) in enumerate(ends) if u != v])
+    # A cut vertex can hide a series reduction from the first round, so each block gets its own.
+    reduced = (
+        builder.reduce([left[index] for index in block])
+        for block in blocks([(link.u, link.v) for link in left])
+    )
+    cores = [core for core in reduced if core]
+    root = None
+    for part in builder.closed:
+        root = part if root is None else builder.compose(JOIN, root, part)
+
+    tops = [link.part for core in cores for link in core] + ([] if root is None else [root])
+    steps, renamed = _balance(len(ends), builder.steps, tops)
+    return Decomposition(
+        num_edges=len(ends),
+        steps=steps,
+        root=None if root is None else renamed[root],
+        cores=[[link._replace(part=renamed[link.part]) for link in core] for core in cores],
+        loops=[e for e, (u, v) in enumerate(ends) if u == v],
+    )
+
+
+class _Builder:
+    """Collects the steps, and the parts that have been cut off as blocks of their own."""
+
+    def __init__(self, num_edges: int) -> None:
+        self.num_edges = num_edges
+        self.steps: list[Step] = []
+        self.closed: list[int] = []
+
+    def compose(self, kind: int, first: int, second: int) -> int:
+        self.steps.append((kind, first, second))
+        return self.num_edges + len(self.steps) - 1
+
+    def reduce(self, links: list[Link]) -> list[Link]:
+        """Remove nodes with one or two neighbours until none is left, and return the rest."""
+        around: dict[int, dict[int, int]] = {}
+
+        def attach(u: int, v: int, part: int) -> None:
+            at_u, at_v = around.setdefault(u, {}), around.setdefault(v, {})
+            if v in at_u:
+                part = self.compose(PARALLEL, at_u[v], part)
+            at_u[v] = at_v[u] = part
+
+        for link in links:
+            attach(*link)
+        queue = deque(around)
+        while queue:
+            node = queue.popleft()
+            if node not in around or len(around[node]) > 2:
+                continue
+            neighbours = around.pop(node)
+            for other in neighbours:
+                del around[other][node]
+                queue.append(other)
+            if len(neighbours) == 2:
+                (u, first), (v, second) = neighbours.items()
+                attach(u, v, self.compose(SERIES, first, second))
+            else:
+                self.closed.extend(neighbours.values())
+        return [Link(u, v, part) for u in around for v, part in around[u].items() if u < v]
+
+
+def _balance(num_edges: int, steps: list[Step], tops: list[int]) -> tuple[list[Step], list[int]]:
+    """Regroup each run of steps of one kind, which commute, into a shallow tree.
+
+    Returns the new steps, and the new number of each old part that still exists.
+    """
+    kinds = [-1] * num_edges + [kind for kind, _, _ in steps]
+    ends_run = [False] * len(kinds)
+    for part in tops:
+        ends_run[part] = True
+    for kind, first, second in steps:
+        ends_run[first] = kinds[first] != kind
+        ends_run[second] = kinds[second] != kind
+
+    builder = _Builder(num_edges)
+    renamed = list(range(len(kinds)))
+    size = [1] * num_edges
+
+    def compose(kind: int, first: int, second: int) -> int:
+        size.append(size[first] + size[second])
+        return builder.compose(kind, first, second)
+
+    for part in range(num_edges, len(kinds)):
+        if not ends_run[part]:
+            continue
+        kind, *stack = steps[part - num_edges]
+        members: deque[int] = deque()
+        while stack:
+            member = stack.pop()
+            if kinds[member] == kind:
+                stack.extend(steps[member - num_edges][1:])
+            else:
+                members.append(renamed[member])
+        # The largest member goes in last, so that its labels are copied only once.
+        largest = max(members, key=size.__getitem__)
+        members.remove(largest)
+        if 2 * size[largest] <= sum(size[member] for member in members):
+            members.append(largest)
+            largest = -1
+        while len(members) > 1:
+            members.append(compose(kind, members.popleft(), members.popleft()))
+        renamed[part] = members[0] if largest < 0 else compose(kind, largest, members[0])
+    return builder.steps, renamed

@@ -1,0 +1,35 @@
+"""How much memory this process uses, and how much it may use."""
+
+import contextlib
+import os
+import sys
+
+MEGABYTE = 2**20
+DEFAULT_LIMIT = 4096 * MEGABYTE
+
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_in_use() -> int:
+    """Resident bytes; their peak on macOS, and 0 on Windows, which does not tell."""
+    with contextlib.suppress(OSError), open("/proc/self/statm", "rb") as file:
+        return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    if sys.platform == "darwin":
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return 0
+
+
+def memory_available() -> float:
+    """The least of the machine's memory, a container's limit and `ulimit -v`."""
+    if sys.platform == "win32":
+        return float("inf")
+    import resource
+
+    sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    sizes.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    for path in _CGROUP_LIMITS:
+        with contextlib.suppress(OSError, ValueError), open(path, "rb") as file:
+            sizes.append(int(file.read()))
+    return min(size for size in sizes if size > 0)

@@ -1,0 +1,76 @@
+"""Picks a method and runs it on a problem, once or under one limit after another."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+from reliopt.graph.sweep import Sweep
+from reliopt.infeasibility import find_obstacle
+from reliopt.instance import Instance
+from reliopt.options import GENERAL_SOLVERS, PAPER_METHODS, Options
+from reliopt.problem import Problem
+from reliopt.progress import ProgressPrinter
+from reliopt.search import Search
+from reliopt.watch import Watch
+
+# Each module has `run(search)`, which offers designs and proves bounds until the search is
+# closed or the watch stops it.
+_MODULES = {
+    "dp": "reliopt.dp.method",
+    "lagrangian": "reliopt.lagrangian.method",
+    "scip": "reliopt.scip_baseline",
+    **dict.fromkeys(PAPER_METHODS, "reliopt.branch_and_cut.method"),
+}
+
+_SWEEPS_IN_A_SOLVE = 300  # roughly: it sets how long to look for a good order of links
+
+
+def pick_method(instance: Instance, options: Options) -> str:
+    """The method that was asked for, or for `auto` the fastest that fits."""
+    if options.method != "auto":
+        return options.method
+    if options.needs_cplex:
+        return "improved"
+    return "lagrangian" if instance.constraints else "dp"
+
+
+class Runner:
+    """Holds what the searches of one call share: the method, the graph and the watch."""
+
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self.options = replace(options, method=pick_method(instance, options))
+        module = importlib.import_module(_MODULES[self.options.method])
+        self._run: Callable[[Search], None] = module.run
+        self.watch = Watch(options.time_limit, options.memory_limit)
+        self.problem = Problem(instance)
+        self.printer = ProgressPrinter() if options.verbose else None
+        self._width = 0
+
+    def new_search(self, instance: Instance | None = None, goal: float | None = None) -> Search:
+        """A search of the problem, or of the same graph under the limits of `instance`."""
+        problem = self.problem if instance is None else self.problem.with_limits_of(instance)
+        return Search(problem, self.options, self.watch, goal)
+
+    def run(self, search: Search) -> None:
+        """Raises `Stopped` at a limit, so it belongs inside `watch.running()`."""
+        if printer := self.printer:
+            self.watch.on_tick = lambda: printer.tick(search)
+        obstacle = find_obstacle(search.problem, search.check)
+        if obstacle:
+            search.notes.append(obstacle)
+            search.prove(inf)
+            return
+        self._prepare(search)
+        self._run(search)
+
+    def _prepare(self, search: Search) -> None:
+        tree = search.problem.tree = self.problem.tree
+        if self.options.method in GENERAL_SOLVERS:
+            self.problem.require_series_parallel(self.options.method)
+        elif tree.cores:
+            if not self.problem.stages:
+                sweep = Sweep(tree.cores, _SWEEPS_IN_A_SOLVE, search.check)
+                self.problem.stages, self._width = sweep.stages(), sweep.width
+            search.problem.stages = self.problem.stages
+            search.stats["width"] = self._width

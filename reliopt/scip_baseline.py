@@ -1,0 +1,116 @@
+"""The paper's baseline: model (1) of Barrera et al., handed whole to SCIP.
+
+SCIP gets what the branch-and-cut gets: the same composition sequence, the same columns with
+the same propagated bounds, one thread and the same gap. (1g) is in its quadratic form,
+Y·Ω = Yj·Yk, which is defined at the origin.
+"""
+
+from math import inf
+from typing import Any
+
+from reliopt.branch_and_cut import envelopes
+from reliopt.branch_and_cut.cuts import Cut, row_cut
+from reliopt.branch_and_cut.formulation import Formulation
+from reliopt.branch_and_cut.referee import Referee
+from reliopt.errors import SolverError
+from reliopt.search import Search
+
+try:
+    import pyscipopt
+except ImportError as error:
+    raise SolverError(
+        f"method scip needs PySCIPOpt ({error}). It comes with the extra `experiments`: "
+        "run `pip install '.[experiments]'` in the reliopt folder."
+    ) from error
+
+_SOLVED = ("optimal", "gaplimit")
+_STOPPED = ("timelimit", "userinterrupt", "memlimit")
+
+
+def run(search: Search) -> None:
+    formulation = Formulation(search.problem)
+    referee = Referee(search, formulation)
+    referee.prove(inf)
+    cuts = [row_cut(row) for row in search.problem.rows if row.weights]
+    # One round nearly always does. Another follows if SCIP's tolerances closed the gap for it.
+    while not search.is_closed:
+        search.check()
+        model, columns = _build_model(search, formulation, cuts)
+        model.includeEventhdlr(_Watcher(search, referee), "watch", "progress and limits")
+        model.setParam("limits/gap", referee.solver_gap)
+        model.setParam("limits/time", min(search.watch.seconds_left, 1e20))
+        model.setParam("misc/catchctrlc", False)
+        nodes_before = search.nodes
+        try:
+            model.optimize()
+        except Exception as error:  # PySCIPOpt raises plain exceptions
+            raise SolverError(f"SCIP failed: {error}") from error
+
+        status = model.getStatus()
+        if status not in (*_SOLVED, *_STOPPED, "infeasible"):
+            raise SolverError(f"SCIP failed: its status is {status}")
+        search.nodes = nodes_before + model.getNTotalNodes()
+        designs = [
+            bytes(solution[x] > 0.5 for x in columns[: formulation.num_edges])
+            for solution in model.getSols()
+        ]
+        for design in designs:
+            search.offer(design)
+        referee.prove(-inf if status == "infeasible" else model.getDualbound())
+        if status not in _SOLVED:
+            search.watch.should_stop()
+            return
+        for design in dict.fromkeys(designs):
+            cuts += (
+                referee.broken_rows(design)
+                or referee.disconnection(design)
+                or referee.unsafe_incumbent(design, inf)
+            )
+
+
+def _build_model(search: Search, formulation: Formulation, cuts: list[Cut]) -> tuple[Any, Any]:
+    model = pyscipopt.Model("reliopt")
+    model.hideOutput()
+    names, one = formulation.names, formulation.one
+    columns = [model.addVar(names[e], "B", lb=search.problem.fixed[e]) for e in range(one)]
+    columns += [
+        model.addVar(names[j], lb=formulation.lower[j], ub=formulation.upper[j])
+        for j in range(one, len(names))
+    ]
+    values = [scale * column for scale, column in zip(formulation.scales, columns)]
+    for function, column, left, right, _ in formulation.equations:
+        x, y = values[left], values[right]
+        if function is envelopes.series:
+            omega = values[column + 1]  # a series step defines Ω right after Y
+            model.addCons(values[column] * omega == envelopes.product(x, y))
+        else:
+            model.addCons(values[column] == function(x, y))
+    for cut in cuts:
+        terms = (a * columns[j] for j, a in zip(cut.columns, cut.coefficients))
+        model.addCons(pyscipopt.quicksum(terms) <= cut.rhs)
+    model.setObjective(columns[formulation.r], "maximize")
+    return model, columns
+
+
+class _Watcher(pyscipopt.Eventhdlr):
+    """Gives Python a turn during the solve, for signals, limits and progress."""
+
+    def __init__(self, search: Search, referee: Referee) -> None:
+        self._search, self._referee = search, referee
+
+    def eventinit(self) -> None:
+        events = pyscipopt.SCIP_EVENTTYPE
+        for event in (events.NODESOLVED, events.BESTSOLFOUND, events.LPSOLVED):
+            self.model.catchEvent(event, self)
+
+    def eventexec(self, event: Any) -> None:
+        model, search = self.model, self._search
+        if event.getType() == pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND:
+            best = model.getBestSol()
+            x = {column.name: best[column] for column in model.getVars()}
+            search.offer(bytes(x[f"X{e}"] > 0.5 for e in range(search.problem.num_edges)))
+        elif event.getType() & pyscipopt.SCIP_EVENTTYPE.NODESOLVED:
+            search.nodes += 1
+            self._referee.prove(model.getDualbound())
+        if search.watch.should_stop():
+            model.interruptSolve()

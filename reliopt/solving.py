@@ -1,0 +1,40 @@
+"""`solve`: the best design of an instance."""
+
+from typing import Any
+
+from reliopt.conclusion import conclude
+from reliopt.instance import Instance
+from reliopt.limits import with_limits
+from reliopt.options import Options
+from reliopt.result import Result
+from reliopt.runner import Runner
+from reliopt.target import cheapest_design
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    max_edges: int | None = None,
+    alpha: float | None = None,
+    budget: float | None = None,
+    target: float | None = None,
+    **options: Any,
+) -> Result:
+    """The most reliable design within the limits or, with `target`, the cheapest that reaches it.
+
+    `max_edges`, `alpha` and `budget` override the instance's limits. The options are
+    `time_limit` (seconds), `memory_limit` (MB), `gap`, `threads` and `verbose`, and for the
+    paper's methods `relaxation`, `disable_cuts`, `cplex_parameters` and `export_lp`.
+    Ctrl-C and SIGTERM end the solve with the status "interrupted" and the best design so far.
+    """
+    instance = with_limits(instance, max_edges, alpha, budget)
+    runner = Runner(instance, Options(method=method, **options))
+    if target is not None:
+        return cheapest_design(runner, target)
+    search = runner.new_search()
+    with runner.watch.running():
+        runner.run(search)
+    if runner.printer:
+        runner.printer.finish(search)
+    return conclude(search)
