@@ -1,0 +1,182 @@
+"""`reliopt batch`."""
+
+import contextlib
+import importlib
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from reliopt.cli import exits
+from reliopt.cli.reading import load, reading_options
+from reliopt.cli.solving import limit_options, solver_options
+from reliopt.errors import SolverError
+from reliopt.experiments import planning, status
+from reliopt.experiments.lock import locked
+from reliopt.experiments.manifest import current_runs, load_manifest
+from reliopt.experiments.pool import run_all
+from reliopt.experiments.records import Record, describe_record
+from reliopt.experiments.runs import Run, parameter_sets
+from reliopt.experiments.slurm.arrays import script, split_into_arrays
+from reliopt.experiments.slurm.commands import site_array_size
+from reliopt.experiments.slurm.resources import Resources
+from reliopt.experiments.slurm.submissions import submit
+from reliopt.experiments.sources import Source
+from reliopt.experiments.tables import to_text
+from reliopt.limits import with_limits
+from reliopt.options import METHODS
+
+_COUNT = click.IntRange(min=1)
+_DEFAULT_ARRAY_SIZE = 1001
+
+
+@click.command("batch")
+@click.argument("files", metavar="FILE...", nargs=-1, type=click.Path(path_type=Path))
+@click.option("--method", "methods", multiple=True, type=click.Choice(METHODS), help="Repeatable.")
+@click.option(
+    "--out",
+    "folder",
+    required=True,
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The batch folder.",
+)
+@click.option("--jobs", type=_COUNT, metavar="N", help="Runs at a time on this machine [1].")
+@click.option("--retry-failed", is_flag=True, help="Also repeat the runs that failed.")
+@click.option("--allow-failures", is_flag=True, help="Exit with 0 even if some runs failed.")
+@click.option("--status", "is_status", is_flag=True, help="Only show where the batch stands.")
+@click.option("--dry-run", is_flag=True, help="Print the runs or the Slurm scripts; do nothing.")
+@click.option("--slurm", is_flag=True, help="Submit the runs as Slurm job arrays.")
+@click.option("--wait", is_flag=True, help="Return only when Slurm has ended the tasks.")
+@click.option("--partition", metavar="NAME", help="Slurm partition.")
+@click.option("--account", metavar="NAME", help="Slurm account.")
+@click.option("--time", metavar="H:MM:SS", help="Wall time of a task [a little over --time-limit].")
+@click.option("--memory", "--mem", metavar="SIZE", help="Memory of a task, such as 8G.")
+@click.option("--concurrency", type=_COUNT, metavar="N", help="Most tasks running at a time.")
+@click.option("--array-size", type=_COUNT, metavar="N", help="Most tasks an array [the site's].")
+@click.option("--sbatch", multiple=True, metavar="--NAME=VALUE", help="For sbatch. Repeatable.")
+@limit_options
+@solver_options
+@reading_options
+def command(
+    files: Sequence[Path],
+    methods: Sequence[str],
+    folder: Path,
+    jobs: int | None,
+    retry_failed: bool,
+    allow_failures: bool,
+    is_status: bool,
+    dry_run: bool,
+    slurm: bool,
+    wait: bool,
+    limits: dict[str, Any],
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    **cluster: Any,
+) -> None:
+    """Solve every FILE with every method, here or on Slurm.
+
+    Each run leaves one result file under DIR. Given again, the command does only the runs that
+    are missing or were interrupted.
+
+    \b
+    Examples:
+      reliopt batch *.json --method improved --method dp --time-limit 30 --jobs 2 --out runs
+      reliopt batch *.json --method improved --time-limit 10800 --slurm --memory 8G --out runs
+      reliopt batch --status --out runs
+    """
+    if is_status:
+        _show_status(folder, wait)
+        return
+    resources = Resources(**cluster)
+    _check_usage(files, jobs, slurm, resources)
+    requests = parameter_sets(methods, options)
+    if "scip" in methods:
+        importlib.import_module("reliopt.scip_baseline")  # Says at once if the extra is missing.
+    if slurm:
+        resources.options(requests[0])  # Refuses too short a wall time before anything is written.
+    sources = [
+        Source(path, reading, limits, with_limits(load(path, reading), **limits)) for path in files
+    ]
+
+    with contextlib.nullcontext() if dry_run else locked(folder):
+        plan = planning.make_plan(folder, sources, requests)
+        to_do = planning.left_to_do(folder, plan.runs, retry_failed)
+        _tell(f"{len(to_do)} of {len(plan.runs)} runs to do")
+        if dry_run:
+            _show_work(folder, to_do, resources if slurm else None)
+            return
+        planning.save_plan(folder, plan)
+        if slurm:
+            _submit(folder, to_do, resources)
+        else:
+            _run_here(folder, to_do, jobs or 1)
+    if wait:
+        status.wait_for_slurm(folder, plan.runs, _tell)
+    states = status.read_states(folder, plan.runs)
+    click.echo(f"{folder}: {status.describe_states(states)}")
+    if "failed" in states:
+        _tell("A failed run's result file gives the cause. --retry-failed repeats such runs.")
+    raise SystemExit(_exit_code(states, allow_failures))
+
+
+def _check_usage(
+    files: Sequence[Path], jobs: int | None, slurm: bool, resources: Resources
+) -> None:
+    if not files:
+        raise click.UsageError("give at least one FILE, or --status")
+    if slurm and jobs:
+        raise click.UsageError("--jobs is for this machine; with --slurm use --concurrency")
+    given = [name for name, value in vars(resources).items() if value]
+    if given and not slurm:
+        raise click.UsageError(f"--{given[0].replace('_', '-')} needs --slurm")
+
+
+def _show_status(folder: Path, wait: bool) -> None:
+    manifest = load_manifest(folder)
+    runs = current_runs(manifest)
+    if wait:
+        status.wait_for_slurm(folder, runs, _tell)
+    click.echo(to_text(status.status_table(folder, manifest, runs)), nl=False)
+
+
+def _show_work(folder: Path, runs: Sequence[Run], resources: Resources | None) -> None:
+    if resources is None:
+        click.echo("".join(f"{run.label}\n" for run in runs), nl=False)
+        return
+    try:
+        size = resources.array_size or site_array_size()
+    except SolverError as error:
+        size = _DEFAULT_ARRAY_SIZE
+        _tell(f"Assuming Slurm's default MaxArraySize of {size}: {error}")
+    for array in split_into_arrays(runs, resources, size):
+        click.echo(script(folder, array))
+
+
+def _submit(folder: Path, runs: Sequence[Run], resources: Resources) -> None:
+    if not runs:
+        return
+    arrays = split_into_arrays(runs, resources, resources.array_size or site_array_size())
+    for array, job in submit(folder, arrays, in_turn=resources.concurrency is not None):
+        click.echo(f"Submitted job {job}, tasks 0-{len(array.runs) - 1}")
+
+
+def _run_here(folder: Path, runs: Sequence[Run], jobs: int) -> None:
+    numbers = itertools.count(1)
+
+    def show(run: Run, record: Record) -> None:
+        _tell(f"[{next(numbers)}/{len(runs)}] {run.label}: {describe_record(record)}")
+
+    run_all(folder, runs, jobs, show)
+
+
+def _exit_code(states: Sequence[str], allow_failures: bool) -> int:
+    if "failed" in states and not allow_failures:
+        return exits.FAILED
+    return exits.INTERRUPTED if "interrupted" in states or "missing" in states else exits.DONE
+
+
+def _tell(message: str) -> None:
+    click.echo(message, err=True)

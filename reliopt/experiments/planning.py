@@ -1,0 +1,103 @@
+"""Adding instances × methods to a batch, and finding what is left to do."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from reliopt.experiments.manifest import (
+    Entry,
+    Manifest,
+    current_runs,
+    is_batch,
+    load_manifest,
+    save_manifest,
+)
+from reliopt.experiments.records import FINISHED, kept_status, reconcile
+from reliopt.experiments.runs import Parameters, Run, instance_hash, variant_name
+from reliopt.experiments.slurm.submissions import queue_states
+from reliopt.experiments.sources import Source, relative_path, save_copy, source_path
+from reliopt.instance import Instance
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The folder's manifest with a request merged in, and the runs and instances asked for."""
+
+    manifest: Manifest
+    runs: list[Run]
+    instances: dict[str, Instance]
+
+
+def make_plan(folder: Path, sources: Sequence[Source], requests: Sequence[Parameters]) -> Plan:
+    """Merge the request into what the folder holds. Nothing is written."""
+    manifest = load_manifest(folder) if is_batch(folder) else {}
+    names = {entry.source: name for name, entry in manifest.items()}
+    instances: dict[str, Instance] = {}
+    for source in sources:
+        instance, path = source.instance, relative_path(folder, source.path)
+        sha256 = instance_hash(instance)
+        if path not in names:
+            name = _moved_name(folder, manifest, source.path, sha256)
+            names[path] = name or _new_name(manifest, source.path)
+        name = names[path]
+        variants = manifest[name].variants if name in manifest else {}
+        variants.update({variant_name(parameters): parameters for parameters in requests})
+        manifest[name] = Entry(
+            path,
+            source.reading,
+            source.limits,
+            sha256,
+            instance.num_edges,
+            _alpha(instance),
+            variants,
+        )
+        instances[name] = instance
+    runs = [Run(name, manifest[name].sha256, asked) for name in instances for asked in requests]
+    return Plan(manifest, runs, instances)
+
+
+def save_plan(folder: Path, plan: Plan) -> None:
+    """Make the plan the folder's own, and set aside the results that it outdates."""
+    for name, instance in plan.instances.items():
+        save_copy(folder, plan.manifest[name].sha256, instance)
+    save_manifest(folder, plan.manifest)
+    for run in current_runs(plan.manifest):
+        reconcile(folder, run)
+
+
+def left_to_do(folder: Path, runs: Sequence[Run], retry_failed: bool) -> list[Run]:
+    """The runs that are missing or were interrupted, and that Slurm does not have."""
+    # The queue is asked first: a task that leaves it has by then written its result.
+    queued = queue_states(folder)
+    done = FINISHED if retry_failed else (*FINISHED, "failed")
+    return [
+        run
+        for run in runs
+        if (run.name, run.key) not in queued and kept_status(folder, run) not in done
+    ]
+
+
+def _moved_name(folder: Path, manifest: Manifest, path: Path, sha256: str) -> str | None:
+    """The entry of the same file name and content whose own file is gone: something was moved."""
+    for name, entry in manifest.items():
+        is_same = entry.sha256 == sha256 and Path(entry.source).name == path.name
+        if is_same and not source_path(folder, entry).exists():
+            return name
+    return None
+
+
+def _new_name(manifest: Manifest, path: Path) -> str:
+    """A folder name that is safe everywhere, and unique even where letter case is ignored."""
+    stem = re.sub(r"[^\w.-]+|^[.-]|\.(?=json$)", "_", path.stem[:50], flags=re.IGNORECASE)
+    taken = {name.casefold() for name in manifest}
+    names = itertools.chain([stem], (f"{stem}~{number}" for number in itertools.count(2)))
+    return next(name for name in names if name.casefold() not in taken)
+
+
+def _alpha(instance: Instance) -> float | None:
+    """The share of edges allowed, if that is the only limit, as in the paper."""
+    if instance.max_edges is None or instance.budget is not None or instance.constraints:
+        return None
+    return instance.max_edges / max(instance.num_edges, 1)

@@ -1,0 +1,132 @@
+"""Result files. A file counts only for the run whose hash and parameters it records."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from reliopt.experiments.manifest import is_current, load_manifest
+from reliopt.experiments.runs import Run
+from reliopt.files import to_json, write_atomically
+
+Record = dict[str, Any]
+
+FINISHED = ("optimal", "infeasible", "limit")
+STATUSES = (*FINISHED, "interrupted", "failed")
+
+_NUMBERS = ("reliability", "unreliability", "log_reliability", "bound", "gap", "cost", "seconds")
+
+
+def result_path(folder: Path, run: Run) -> Path:
+    return folder / "runs" / run.name / f"{run.variant}.json"
+
+
+def log_path(folder: Path, run: Run) -> Path:
+    return folder / "runs" / run.name / f"{run.variant}.log"
+
+
+def read_record(folder: Path, run: Run) -> Record | None:
+    """The run's record, unless it is missing, damaged or another run's."""
+    record = _read(result_path(folder, run))
+    return record if record and _run_of(record, run.name) == run else None
+
+
+def read_status(folder: Path, run: Run) -> str:
+    """One of `STATUSES`, or `missing`."""
+    record = read_record(folder, run)
+    return record["status"] if record else "missing"
+
+
+def kept_status(folder: Path, run: Run) -> str:
+    """The status that the run has once `reconcile` has been called."""
+    record = read_record(folder, run) or _read(_superseded_path(folder, run))
+    return record["status"] if record else "missing"
+
+
+def write_record(folder: Path, run: Run, record: Record) -> None:
+    """Store the record, among the superseded if the batch has changed while the run went on."""
+    if not is_current(load_manifest(folder), run):
+        path = _superseded_path(folder, run)
+    elif _is_better(read_record(folder, run), record):
+        return
+    else:
+        path = result_path(folder, run)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, to_json(record))
+
+
+def reconcile(folder: Path, run: Run) -> None:
+    """Move another run's record out of this run's place, and bring its own back if it was kept."""
+    path = result_path(folder, run)
+    if read_record(folder, run):
+        return
+    if path.exists():
+        record = _read(path)
+        aside = _superseded_path(folder, _run_of(record, run.name) if record else run)
+        _move(path, aside if record else aside.with_suffix(".damaged"))
+    if _superseded_path(folder, run).exists():
+        _move(_superseded_path(folder, run), path)
+
+
+def failure(run: Run, error: str, seconds: float) -> Record:
+    """What stands for the result of a run that gave none: it claims nothing."""
+    return {
+        "version": 1,
+        "status": "failed",
+        "error": error,
+        "selected": None,
+        **dict.fromkeys(_NUMBERS),
+        "method": run.parameters["method"],
+        "seconds": seconds,
+        "stats": {},
+        "notes": [],
+    }
+
+
+def describe_record(record: Record) -> str:
+    """A line of progress."""
+    if record["status"] == "failed":
+        return f"failed: {record['error']}"
+    words = [record["status"], f"{record['seconds']:.3g} s"]
+    if record["reliability"] is not None:
+        words.append(f"reliability {record['reliability']:.9g}")
+    if record["status"] != "optimal" and record["gap"] is not None:
+        words.append(f"gap {record['gap']:.2g}")
+    return ", ".join(words)
+
+
+def _is_better(old: Record | None, new: Record) -> bool:
+    """A finished result is never replaced, nor an incumbent by a shorter attempt's worse one."""
+    if old is None:
+        return False
+    if old["status"] == new["status"] == "interrupted" and old["log_reliability"] is not None:
+        return new["log_reliability"] is None or old["log_reliability"] > new["log_reliability"]
+    return old["status"] in FINISHED
+
+
+def _read(path: Path) -> Record | None:
+    try:
+        record = json.loads(path.read_bytes())
+        is_sound = (
+            record["status"] in STATUSES
+            and all(isinstance(record[key], int | float | None) for key in _NUMBERS)
+            and all(isinstance(record[key], dict) for key in ("stats", "host", "versions"))
+            and isinstance(record["selected"], list | None)
+            and isinstance(record["method"], str)
+            and bool(_run_of(record, "").variant)
+        )
+    except (FileNotFoundError, ValueError, TypeError, KeyError, RecursionError):
+        return None
+    return record if is_sound else None
+
+
+def _run_of(record: Record, name: str) -> Run:
+    return Run(name, record["instance"]["sha256"], record["parameters"])
+
+
+def _superseded_path(folder: Path, run: Run) -> Path:
+    return folder / "superseded" / run.name / f"{run.key}.result"
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)

@@ -1,0 +1,1 @@
+"""Tables, checks and figures of a batch folder."""

@@ -1,0 +1,69 @@
+"""Checking each run's claims against the other runs of its instance, and `dp` above all."""
+
+import math
+from collections.abc import Sequence
+
+from reliopt.experiments.records import Record
+
+# Relative. A value is recomputed exactly, but a bound has passed through an LP solver.
+VALUE_TOLERANCE = 1e-9
+_BOUND_TOLERANCE = 1e-6
+# The widest default gap of any method.
+_DEFAULT_GAP = 1e-4
+
+
+def find_truth(records: Sequence[Record]) -> Record | None:
+    """The run in which `dp` proved the optimum with no gap, or that there is none."""
+    for record in records:
+        is_exact = record["method"] == "dp" and not record["parameters"].get("gap")
+        if is_exact and record["status"] in ("optimal", "infeasible"):
+            return record
+    return None
+
+
+def is_infeasible(records: Sequence[Record]) -> bool:
+    """`dp` decides. Without it, one run's word does unless another has a design."""
+    if truth := find_truth(records):
+        return truth["status"] == "infeasible"
+    statuses = [record["status"] for record in records]
+    return "infeasible" in statuses and not any(map(_has_design, records))
+
+
+def shortfall(record: Record, best: Record) -> float:
+    """(best − value) / value, from logarithms, which survive where reliabilities underflow."""
+    return math.expm1(min(best["log_reliability"] - record["log_reliability"], 700))
+
+
+def contradictions(record: Record, records: Sequence[Record]) -> list[str]:
+    """What is wrong with the record, given all those of its instance.
+
+    Without `dp`, the best design of any run still shows that the optimum is at least its value.
+    """
+    truth = find_truth(records)
+    if truth and truth["status"] == "infeasible":
+        return ["has a design, but dp finds none"] if _has_design(record) else []
+    designs = list(filter(_has_design, records))
+    if not designs:
+        return []
+    best = truth or max(designs, key=lambda design: design["log_reliability"])
+    name = "dp's optimum" if truth else f"the design of {best['method']}"
+    name += f" ({best['reliability']:.12g})"
+    if record["status"] == "infeasible":
+        return [f"infeasible, despite {name}"]
+
+    found = []
+    bound = record["bound"]
+    if bound is not None and bound < best["reliability"] * (1 - _BOUND_TOLERANCE):
+        found.append(f"bound {bound:.12g} is under {name}")
+    if _has_design(record):
+        value, short = f"{record['reliability']:.12g}", shortfall(record, best)
+        gap = record["parameters"].get("gap", _DEFAULT_GAP)
+        if short < -VALUE_TOLERANCE:
+            found.append(f"value {value} is over {name}")
+        if record["status"] == "optimal" and short > gap + _BOUND_TOLERANCE:
+            found.append(f"optimal at {value}, but not within {gap:g} of {name}")
+    return found
+
+
+def _has_design(record: Record) -> bool:
+    return record["log_reliability"] is not None

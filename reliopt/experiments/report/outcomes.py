@@ -1,0 +1,134 @@
+"""The runs of a batch folder, each with what the whole folder knows of its instance."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from reliopt.experiments.manifest import Entry, Manifest, current_runs, load_manifest
+from reliopt.experiments.records import FINISHED, Record, read_record
+from reliopt.experiments.report import checks
+from reliopt.experiments.runs import Run
+from reliopt.experiments.sources import has_changed
+
+Item = TypeVar("Item")
+Key = TypeVar("Key")
+
+# A batch with more sizes and limits than this is a collection of networks, not a designed study.
+_MAX_SETTINGS = 12
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`record` is empty for a run that is `missing` or `stale`. `truth` is `dp`'s record."""
+
+    run: Run
+    entry: Entry
+    setting: str
+    method: str
+    status: str
+    record: Record
+    truth: Record | None
+    is_infeasible: bool
+    flags: list[str]
+
+    @property
+    def counts(self) -> bool:
+        """Whether the run is part of shares and profiles: it has ended, on a feasible instance."""
+        return self.status in (*FINISHED, "failed") and not self.is_infeasible
+
+    @property
+    def is_relaxation(self) -> bool:
+        return bool(self.run.parameters.get("relaxation"))
+
+    @property
+    def is_solved(self) -> bool:
+        if self.is_relaxation:
+            return bool(self.stats.get("relaxation", {}).get("is_solved"))
+        return self.status == "optimal"
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        return self.record.get("stats", {})
+
+    @property
+    def objective(self) -> float | None:
+        """What the relaxation reported."""
+        return self.stats.get("relaxation", {}).get("objective")
+
+    @property
+    def optimum(self) -> float | None:
+        return self.truth["reliability"] if self.truth else None
+
+    @property
+    def shortfall(self) -> float | None:
+        """How far the design is from the optimum, measured like the gap."""
+        if self.truth is None or self.is_infeasible or self.record.get("log_reliability") is None:
+            return None
+        return checks.shortfall(self.record, self.truth)
+
+
+def load_outcomes(folder: Path) -> list[Outcome]:
+    """Every current run, by size and then from the loosest limit to the tightest."""
+    manifest = load_manifest(folder)
+    runs = current_runs(manifest)
+    settings, methods = _setting_names(manifest), _method_names(runs)
+    outcomes = []
+    for name, its_runs in grouped(runs, lambda run: run.name).items():
+        entry = manifest[name]
+        is_stale = has_changed(folder, entry)
+        records = [None if is_stale else read_record(folder, run) for run in its_runs]
+        known = [record for record in records if record]
+        outcomes += [
+            Outcome(
+                run=run,
+                entry=entry,
+                setting=settings[name],
+                method=methods[run.key],
+                status=record["status"] if record else "stale" if is_stale else "missing",
+                record=record or {},
+                truth=checks.find_truth(known),
+                is_infeasible=checks.is_infeasible(known),
+                flags=checks.contradictions(record, known) if record else [],
+            )
+            for run, record in zip(its_runs, records)
+        ]
+    return sorted(outcomes, key=lambda each: (each.entry.num_edges, -(each.entry.alpha or 0)))
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items by key, both in the order given."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def _setting_names(manifest: Manifest) -> dict[str, str]:
+    settings = {
+        name: f"{entry.num_edges} edges" + (f", alpha {entry.alpha:.3g}" if entry.alpha else "")
+        for name, entry in manifest.items()
+    }
+    is_study = len(set(settings.values())) <= _MAX_SETTINGS
+    return settings if is_study else dict.fromkeys(manifest, "all")
+
+
+def _method_names(runs: list[Run]) -> dict[str, str]:
+    """By run key. Runs of one method under different parameters are never pooled."""
+    names = {}
+    for variant, its_runs in grouped(runs, lambda run: run.variant).items():
+        first = its_runs[0].parameters
+        differing = [
+            option
+            for option in sorted({option for run in its_runs for option in run.parameters})
+            if any(run.parameters.get(option) != first.get(option) for run in its_runs)
+        ]
+        for run in its_runs:
+            given = [
+                f"{option}={json.dumps(run.parameters[option], sort_keys=True)}"
+                for option in differing
+                if option in run.parameters
+            ]
+            names[run.key] = f"{variant} ({', '.join(given)})" if given else variant
+    return names

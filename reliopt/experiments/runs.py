@@ -1,0 +1,92 @@
+"""A run: one instance and one method, and the hashes that tell it from every other."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from reliopt.errors import InputError
+from reliopt.instance import Instance
+from reliopt.options import PAPER_METHODS, Options
+
+Parameters = dict[str, Any]
+
+_CPLEX_ONLY = ("relaxation", "disable_cuts", "cplex_parameters")
+
+
+@dataclass(frozen=True)
+class Run:
+    """`name` is the instance's in the batch; `parameters` are the keywords of `solve`."""
+
+    name: str
+    sha256: str
+    parameters: Parameters
+
+    @property
+    def variant(self) -> str:
+        return variant_name(self.parameters)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}/{self.variant}"
+
+    @property
+    def key(self) -> str:
+        """Equal for two runs exactly when they solve one problem in one way."""
+        return _sha256([self.sha256, self.parameters])[:16]
+
+
+def variant_name(parameters: Parameters) -> str:
+    """The method, with the switches that make it another algorithm. Variants sit side by side."""
+    words = [parameters["method"]]
+    if parameters.get("relaxation"):
+        words.append("relaxation")
+    words += [f"no-{family}" for family in parameters.get("disable_cuts", ())]
+    return "-".join(words)
+
+
+def parameter_sets(methods: Sequence[str], options: Mapping[str, Any]) -> list[Parameters]:
+    """Checked parameters for each method. CPLEX's settings go to the methods that have them."""
+    takers = [method for method in methods if method in ("auto", *PAPER_METHODS)]
+    common = {name: value for name, value in options.items() if name not in _CPLEX_ONLY}
+    if not methods:
+        raise InputError("give at least one --method")
+    # Where no method takes CPLEX's settings, `Options` gets them and says so.
+    return [
+        _canonical(
+            Options(method=method, **(common if takers and method not in takers else options))
+        )
+        for method in dict.fromkeys(methods)
+    ]
+
+
+def instance_hash(instance: Instance) -> str:
+    """SHA-256 of all that a result depends on: not of the name, positions or file format.
+
+    Batch folders store this hash, so its recipe must never change.
+    """
+    return _sha256(
+        {
+            "nodes": sorted(node.id for node in instance.nodes),
+            "edges": [[e.id, e.u, e.v, e.p, e.q, e.cost, e.fixed] for e in instance.edges],
+            "max_edges": instance.max_edges,
+            "budget": instance.budget,
+            "constraints": [[dict(row.terms), row.sense, row.rhs] for row in instance.constraints],
+        }
+    )
+
+
+def _canonical(options: Options) -> Parameters:
+    """One spelling for each request, without defaults, so that a new option outdates nothing."""
+    defaults = vars(Options())
+    values = {**vars(options), "disable_cuts": tuple(sorted(set(options.disable_cuts)))}
+    for name in ("time_limit", "memory_limit", "gap"):
+        if values[name] is not None:
+            values[name] = float(values[name])
+    given = {name: value for name, value in values.items() if value != defaults[name]}
+    return json.loads(json.dumps({"method": options.method, **given}))
+
+
+def _sha256(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

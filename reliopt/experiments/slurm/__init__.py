@@ -1,0 +1,1 @@
+"""Running a batch as Slurm job arrays."""

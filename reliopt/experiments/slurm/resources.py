@@ -1,0 +1,75 @@
+"""What to ask of the cluster, as options of sbatch."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.experiments.runs import Parameters
+
+# reliopt finds its tasks by their job's name and index, in the default cluster's queue.
+_RESERVED = ("--array", "--job-name", "--wrap", "--clusters", "--cluster")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resources:
+    """The Slurm options of `reliopt batch`, checked."""
+
+    partition: str | None = None
+    account: str | None = None
+    time: str | None = None
+    memory: str | None = None
+    concurrency: int | None = None
+    array_size: int | None = None
+    sbatch: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        for text in (self.partition, self.account, self.time, self.memory, *self.sbatch):
+            if text is not None and not (text and text.isprintable()):
+                raise InputError(f"a Slurm option must be one line of text, not {shown(text)}")
+        for option in self.sbatch:
+            if not re.fullmatch(r"--[\w-]+(=.*)?", option):
+                raise InputError(f"--sbatch takes --NAME or --NAME=VALUE, not {shown(option)}")
+            if (name := option.partition("=")[0]) in _RESERVED:
+                raise InputError(f"--sbatch cannot set {name}: reliopt needs it to find its tasks")
+        if self.time is not None:
+            wall_seconds(self.time)
+
+    def options(self, parameters: Parameters) -> list[str]:
+        """The options for tasks with these limits. The user's own come last, and so win."""
+        values = {
+            "partition": self.partition,
+            "account": self.account,
+            "time": self._wall_time(parameters.get("time_limit")),
+            "mem": self.memory,
+            "cpus-per-task": parameters.get("threads", 1),
+        }
+        given = [f"--{name}={value}" for name, value in values.items() if value is not None]
+        return [*given, *self.sbatch]
+
+    def _wall_time(self, time_limit: float | None) -> str | None:
+        """A task must outlast its solver, or it is interrupted however often it is resumed."""
+        if time_limit is None:
+            return self.time
+        if self.time is None:
+            return str(math.ceil(1.05 * time_limit / 60) + 5)
+        if wall_seconds(self.time) <= time_limit:
+            raise InputError(
+                f"--time {self.time} must be longer than the --time-limit of {time_limit:g} s"
+            )
+        return self.time
+
+
+def wall_seconds(text: str) -> float:
+    """A time as Slurm writes it, in seconds."""
+    if text.lower() in ("infinite", "unlimited"):
+        return math.inf
+    match = re.fullmatch(r"(?:(\d{1,9})-)?(\d{1,9}(?::\d{1,9}){0,2})", text)
+    if not match:
+        raise InputError(f"--time must be MINUTES, H:MM:SS or DAYS-H:MM:SS, not {shown(text)}")
+    days, parts = match[1], [int(part) for part in match[2].split(":")]
+    units = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
+    seconds = 86400 * int(days or 0) + sum(part * unit for part, unit in zip(parts, units))
+    return seconds or math.inf
