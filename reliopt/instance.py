@@ -1,12 +1,15 @@
 """What is asked: candidate links and the limits on choosing among them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliopt.elements import Constraint, Edge, Node, as_count, as_number, shown
 from reliopt.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,49 @@ class Instance:
     @property
     def num_edges(self) -> int:
         return len(self.edges)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: "networkx.Graph",
+        *,
+        p: float | None = None,
+        p_attr: str | None = None,
+        q_attr: str | None = None,
+        cost_attr: str | None = None,
+        max_edges: int | None = None,
+        budget: float | None = None,
+        constraints: Iterable[Constraint] = (),
+        name: str | None = None,
+    ) -> "Instance":
+        """The instance of a graph, whose attributes are understood as `read` understands a file's.
+
+        Limits and a name that are not given here are taken from `graph.graph`.
+        """
+        from reliopt.attributes import choices, graphs, network, records
+
+        given = records.present(
+            max_edges=max_edges, budget=budget, constraints=tuple(constraints) or None, name=name
+        )
+        chosen = choices.Choices(p, p_attr, q_attr, cost_attr)
+        raw = graphs.raw_network(graph, given)
+        return cls(**network.instance_fields(raw, chosen, [], keeps_keys=True))
+
+    def to_networkx(self, selected: Iterable[str] | None = None) -> "networkx.MultiGraph":
+        """Every node, and the `selected` edges keyed by id; by default all edges and the limits."""
+        from reliopt.attributes import graphs, records
+
+        if selected is None:
+            rows = [records.constraint_record(row) for row in self.constraints] or None
+            attributes = records.present(
+                name=self.name, max_edges=self.max_edges, budget=self.budget, constraints=rows
+            )
+            return graphs.multigraph(self.nodes, self.edges, self.meta, attributes)
+        wanted = set(selected)
+        if unknown := wanted.difference(edge.id for edge in self.edges):
+            raise InputError(f"selected: no edge has the id {min(map(shown, unknown))}")
+        edges = [edge for edge in self.edges if edge.id in wanted]
+        return graphs.multigraph(self.nodes, edges, self.meta, records.present(name=self.name))
 
 
 def edge_limit(alpha: float, num_edges: int) -> int:

@@ -6,6 +6,8 @@ from typing import Any
 from reliopt.elements import Constraint, shown
 from reliopt.errors import InputError
 
+LIMITS = ("max_edges", "budget", "constraints")
+
 # Keys that only annotate. None of them is a slip away from a key with a meaning.
 REMARKS = frozenset({"comment", "description", "$schema"})
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from reliopt.attributes.choices import Choices
 from reliopt.attributes.records import check_keys, constraint_from, constraint_record, present
+from reliopt.attributes.values import to_amount, to_probability
 from reliopt.elements import Edge, Node, shown
 from reliopt.errors import InputError
 from reliopt.formats import limits
@@ -108,17 +109,19 @@ def _edge(index: int, record: Any, choices: Choices) -> Edge:
     p, q, cost = get("p"), get("q"), get("cost", 1.0)
     if choices.p_attr is not None:
         p, q = _chosen(record, choices.p_attr, choices.p is None), None
+        p = None if p is None else to_probability(p, "p")
     if choices.q_attr is not None:
         p, q = None, _chosen(record, choices.q_attr, choices.p is None)
-    if choices.cost_attr not in (None, "cost"):
-        cost = _chosen(record, choices.cost_attr, True)
+        q = None if q is None else to_probability(q, "q")
+    if choices.cost_attr is not None and choices.cost_attr != "cost":
+        cost = to_amount(_chosen(record, choices.cost_attr, True), "cost", None)
     if p is None and q is None:
         p = choices.p
     edge_id = get("id", f"e{index}")
     return Edge(edge_id, record["u"], record["v"], p, q, cost, get("fixed", False), get("meta"))
 
 
-def _chosen(record: dict[str, Any], name: str | None, is_required: bool) -> Any:
+def _chosen(record: dict[str, Any], name: str, is_required: bool) -> Any:
     """An attribute named by an option: in the edge's meta, where `convert` keeps it, or a key."""
     meta = record.get("meta")
     value = (meta if isinstance(meta, dict) and name in meta else record).get(name)

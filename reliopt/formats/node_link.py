@@ -1,0 +1,80 @@
+"""Node-link JSON, as NetworkX and D3 write it."""
+
+from typing import Any
+
+from reliopt.attributes.columns import listed
+from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.attributes.records import LIMITS, closest
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.formats import limits
+
+_STRUCTURE = ("directed", "multigraph", "graph", "nodes", "links", "edges")
+
+
+def parse(document: dict[str, Any], notes: list[str]) -> RawNetwork:
+    """The network of a parsed file. Limits may stand at the top, or under "graph"."""
+    if "links" in document and "edges" in document:
+        raise InputError("the file has both 'links' and 'edges': keep one")
+    key = "links" if "links" in document else "edges"
+    links = [_link(*item) for item in _records(document, key, "edges")]
+    if "nodes" in document:
+        nodes = [
+            RawNode(place, _key(place, data.pop("id", index)), data)
+            for index, (place, data) in enumerate(_records(document, "nodes", "nodes"))
+        ]
+    else:
+        ends = {end: link.place for link in links for end in (link.u, link.v)}
+        nodes = [RawNode(place, end, {}) for end, place in ends.items()]
+    is_directed = document.get("directed", False)
+    if not isinstance(is_directed, bool):
+        raise InputError(f"directed must be true or false, not {shown(is_directed)}")
+    return RawNetwork(links, nodes, _attributes(document, notes), is_directed)
+
+
+def _attributes(document: dict[str, Any], notes: list[str]) -> dict[str, Any]:
+    graph = document.get("graph") or {}
+    if not isinstance(graph, dict):
+        raise InputError(f"graph must be an object, not {shown(graph)}")
+    rest = {key: value for key, value in document.items() if key not in _STRUCTURE}
+    ignored = [key for key in rest if key not in (*LIMITS, "name")]
+    for key in ignored[:1000]:
+        if guess := closest(key, (*LIMITS, "nodes")):
+            raise InputError(f"unknown key {shown(key)}: did you mean {guess!r}?")
+    if ignored:
+        notes.append(f"ignored the top-level {listed(ignored)}")
+    return graph | rest
+
+
+def _records(document: dict[str, Any], key: str, what: str) -> list[tuple[str, dict[str, Any]]]:
+    records = document.get(key)
+    if not isinstance(records, list):
+        raise InputError(f"{key} must be a list, not {shown(records)}")
+    limits.check_count(len(records), what)
+    placed = []
+    for index, record in enumerate(records):
+        if what == "nodes" and isinstance(record, str | int):
+            record = {"id": record}
+        if not isinstance(record, dict):
+            raise InputError(f"{key}[{index}]: must be an object, not {shown(record)}")
+        placed.append((f"{key}[{index}]", record))
+    return placed
+
+
+def _link(place: str, data: dict[str, Any]) -> RawLink:
+    for end in ("source", "target"):
+        if end not in data:
+            raise InputError(f"{place}: the key {end!r} is missing")
+    key = data.pop("key", None)
+    if isinstance(key, str):
+        data.setdefault("id", key)
+    return RawLink(place, _key(place, data.pop("source")), _key(place, data.pop("target")), data)
+
+
+def _key(place: str, value: Any) -> str:
+    """NetworkX writes a tuple as a list."""
+    if isinstance(value, list):
+        return str(tuple(value))
+    if value is None or isinstance(value, dict | bool):
+        raise InputError(f"{place}: a node's id must be a text or a number, not {shown(value)}")
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)

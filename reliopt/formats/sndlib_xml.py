@@ -1,0 +1,44 @@
+"""SNDlib's XML format. Only the network structure is read, and no demands."""
+
+from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.errors import InputError
+from reliopt.formats import limits
+from reliopt.formats.sndlib_costs import link_data
+from reliopt.formats.xml_text import Element
+
+
+def parse(root: Element, notes: list[str]) -> RawNetwork:
+    """The network under the root."""
+    nodes = root.all("networkStructure", "nodes", "node")
+    links = root.all("networkStructure", "links", "link")
+    if not links:
+        raise InputError(f"{root.place}: the SNDlib file has no <link> in <networkStructure>")
+    limits.check_count(len(nodes), "nodes")
+    limits.check_count(len(links), "edges")
+    return RawNetwork([_link(link) for link in links], [_node(node) for node in nodes])
+
+
+def _node(node: Element) -> RawNode:
+    position = {axis: found.text for axis in "xy" for found in node.all("coordinates", axis)}
+    return RawNode(node.place, node.required("id"), position)
+
+
+def _link(link: Element) -> RawLink:
+    data = link_data(
+        link.place,
+        _text(link, "preInstalledModule", "capacity", default="0"),
+        _text(link, "routingCost", default="0"),
+        _text(link, "setupCost", default="0"),
+        [cost.text for cost in link.all("additionalModules", "addModule", "cost")],
+    )
+    u, v = _text(link, "source"), _text(link, "target")
+    return RawLink(link.place, u, v, {"id": link.required("id"), **data})
+
+
+def _text(link: Element, *path: str, default: str | None = None) -> str:
+    found = link.all(*path)
+    if not found and default is not None:
+        return default
+    if len(found) != 1:
+        raise InputError(f"{link.place}: the link needs exactly one <{path[-1]}>")
+    return found[0].text

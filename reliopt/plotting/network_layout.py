@@ -1,0 +1,98 @@
+"""Where to draw each node. NetworkX's layouts need SciPy beyond 500 nodes, so these are our own."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]
+
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+# Nodes times pivots, and that times rounds: they bound memory and time on large networks.
+_PAIRS = 250_000
+_WORK = 25_000_000
+
+
+def layout(given: Points, links: list[tuple[int, int]]) -> Points:
+    """A position for every node. `given` has a row for each, of NaN where it has none."""
+    pairs = sorted({(min(link), max(link)) for link in links if link[0] != link[1]})
+    neighbours: list[list[int]] = [[] for _ in given]
+    for u, v in pairs:
+        neighbours[u].append(v)
+        neighbours[v].append(u)
+    known = given[~np.isnan(given[:, 0])]
+    if len(known) and np.ptp(known, axis=0).any():
+        return _around_known(given, neighbours)
+    return _by_stress(neighbours, np.array(pairs, dtype=int).reshape(-1, 2))
+
+
+def _hops(neighbours: list[list[int]], sources: list[int]) -> tuple[list[int], list[int]]:
+    """The nodes in breadth-first order, and each node's distance, or -1 if it is not reached."""
+    hops = [-1] * len(neighbours)
+    order = list(sources)
+    for node in sources:
+        hops[node] = 0
+    for node in order:
+        for other in neighbours[node]:
+            if hops[other] < 0:
+                hops[other] = hops[node] + 1
+                order.append(other)
+    return order, hops
+
+
+def _around_known(given: Points, neighbours: list[list[int]]) -> Points:
+    """Put each node beside its placed neighbours, and those that have none in a row below."""
+    points = given.copy()
+    is_known = ~np.isnan(given[:, 0])
+    low, span = given[is_known].min(axis=0), np.ptp(given[is_known], axis=0)
+    step = span.max() * min(0.12, 0.45 / np.sqrt(len(given)))
+    order, hops = _hops(neighbours, np.flatnonzero(is_known).tolist())
+    for turn, node in enumerate(order[is_known.sum() :]):
+        angle = turn * _GOLDEN_ANGLE
+        centre = np.nanmean(points[neighbours[node]], axis=0)
+        points[node] = centre + step * np.array([np.cos(angle), np.sin(angle)])
+    apart = np.flatnonzero(np.array(hops) < 0)
+    points[apart, 0] = low[0] + span.max() * (np.arange(len(apart)) + 0.5) / max(len(apart), 1)
+    points[apart, 1] = low[1] - step * (2 + np.arange(len(apart)) % 2)
+    return points
+
+
+def _by_stress(neighbours: list[list[int]], pairs: NDArray[np.int_]) -> Points:
+    """Make distances on the page follow hops, to neighbours and to pivots (all nodes, if few)."""
+    count = len(neighbours)
+    pivots, hops = _pivots(neighbours, min(count, max(20, _PAIRS // count)))
+    points = _classical_scaling(hops) + np.random.default_rng(0).normal(0, 0.1, (count, 2))
+    z = points[:, 0] + 1j * points[:, 1]
+
+    # A pivot pulls for the nodes around it too, but only from afar.
+    share = np.minimum(count / len(pivots), hops)
+    weights = share / np.maximum(hops, 1) ** 2
+    tails, heads = np.concatenate([pairs, pairs[:, ::-1]]).T
+    total = weights.sum(axis=1) + np.bincount(tails, minlength=count) + 0.1
+    for _ in range(min(300, max(10, _WORK // hops.size))):
+        away = z[:, None] - z[pivots]
+        wished = (weights * (z[pivots] + hops * away / (abs(away) + 1e-9))).sum(axis=1)
+        along = z[tails] - z[heads]
+        np.add.at(wished, tails, z[heads] + along / (abs(along) + 1e-9))
+        z = (wished + 0.1 * z) / total
+    return np.column_stack([z.real, z.imag])
+
+
+def _pivots(neighbours: list[list[int]], count: int) -> tuple[list[int], Points]:
+    """Nodes far from each other, and every node's hops to each. Parts lie just out of reach."""
+    pivots, columns = [], []
+    nearest = np.full(len(neighbours), np.inf)
+    for _ in range(count):
+        pivots.append(int(nearest.argmax()))
+        column = np.array(_hops(neighbours, pivots[-1:])[1], dtype=float)
+        columns.append(column)
+        nearest = np.minimum(nearest, np.where(column < 0, np.inf, column))
+    hops = np.column_stack(columns)
+    return pivots, np.where(hops < 0, 0.7 * hops.max() + 1.5, hops)
+
+
+def _classical_scaling(hops: Points) -> Points:
+    squares = hops**2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    left, values, _ = np.linalg.svd(centred, full_matrices=False)
+    points = np.zeros((len(hops), 2))
+    points[:, : len(values)] = (left * np.sqrt(values))[:, :2]
+    return points * hops.max() / max(np.ptp(points), 1e-9)
