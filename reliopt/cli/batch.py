@@ -19,7 +19,7 @@ from reliopt.experiments.manifest import current_runs, load_manifest
 from reliopt.experiments.pool import run_all
 from reliopt.experiments.records import Record, describe_record
 from reliopt.experiments.runs import Run, parameter_sets
-from reliopt.experiments.slurm.arrays import script, split_into_arrays
+from reliopt.experiments.slurm.arrays import array_folder, script, split_into_arrays
 from reliopt.experiments.slurm.commands import site_array_size
 from reliopt.experiments.slurm.resources import Resources
 from reliopt.experiments.slurm.submissions import submit
@@ -119,6 +119,9 @@ def command(
     click.echo(f"{folder}: {status.describe_states(states)}")
     if "failed" in states:
         _tell("A failed run's result file gives the cause. --retry-failed repeats such runs.")
+    if "missing" in states or "interrupted" in states:
+        logs = f" The tasks' logs are in {array_folder(folder)}." if slurm else ""
+        _tell(f"The same command resumes the runs that did not finish.{logs}")
     raise SystemExit(_exit_code(states, allow_failures))
 
 
@@ -151,14 +154,14 @@ def _show_work(folder: Path, runs: Sequence[Run], resources: Resources | None) -
     except SolverError as error:
         size = _DEFAULT_ARRAY_SIZE
         _tell(f"Assuming Slurm's default MaxArraySize of {size}: {error}")
-    for array in split_into_arrays(runs, resources, size):
+    for array in split_into_arrays(folder, runs, resources, size):
         click.echo(script(folder, array))
 
 
 def _submit(folder: Path, runs: Sequence[Run], resources: Resources) -> None:
     if not runs:
         return
-    arrays = split_into_arrays(runs, resources, resources.array_size or site_array_size())
+    arrays = split_into_arrays(folder, runs, resources, resources.array_size or site_array_size())
     for array, job in submit(folder, arrays, in_turn=resources.concurrency is not None):
         click.echo(f"Submitted job {job}, tasks 0-{len(array.runs) - 1}")
 

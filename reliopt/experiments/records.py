@@ -86,7 +86,8 @@ def describe_record(record: Record) -> str:
     """A line of progress."""
     if record["status"] == "failed":
         return f"failed: {record['error']}"
-    words = [record["status"], f"{record['seconds']:.3g} s"]
+    is_relaxed = record["stats"].get("relaxation", {}).get("is_solved")
+    words = ["relaxation solved" if is_relaxed else record["status"], f"{record['seconds']:.3g} s"]
     if record["reliability"] is not None:
         words.append(f"reliability {record['reliability']:.9g}")
     if record["status"] != "optimal" and record["gap"] is not None:

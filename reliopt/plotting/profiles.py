@@ -1,5 +1,6 @@
 """Performance profiles, as in Figures 4 and 5 of Barrera et al."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -31,11 +32,11 @@ def plot_gap_profile(gaps: Profiles, ax: "Axes") -> None:
 
 def _plot_shares(profiles: Profiles, low: float, high: float, ax: "Axes") -> None:
     for index, (style, values) in enumerate(profiles.items()):
-        reached = sorted(max(value, low) for value in values if value is not None)
-        shares = [100 * count / len(values) for count in range(len(reached) + 1)]
+        reached = sorted(value for value in values if value is not None)
+        steps = [low, *(value for value in reached if value > low), high]
         ax.step(
-            [low, *reached, high],
-            [*shares, shares[-1]],
+            steps,
+            [100 * bisect_right(reached, step) / len(values) for step in steps],
             where="post",
             label=style.label,
             color=style.colour,

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from reliopt.errors import InputError
 from reliopt.experiments.runs import Run
 from reliopt.experiments.slurm.resources import Resources
 
@@ -20,8 +21,11 @@ class Array:
     options: Sequence[str]
 
 
-def split_into_arrays(runs: Sequence[Run], resources: Resources, size: int) -> list[Array]:
+def split_into_arrays(
+    folder: Path, runs: Sequence[Run], resources: Resources, size: int
+) -> list[Array]:
     """Arrays of at most `size` tasks. Each counts from 0, as Slurm limits the index itself."""
+    logs = _log_folder(folder)
     token = os.urandom(4).hex()
     throttle = f"%{resources.concurrency}" if resources.concurrency else ""
     arrays = []
@@ -30,7 +34,7 @@ def split_into_arrays(runs: Sequence[Run], resources: Resources, size: int) -> l
         options = [
             f"--job-name={name}",
             f"--array=0-{len(part) - 1}{throttle}",
-            f"--output={name}-%a.log",
+            f"--output={logs}/{name}-%a.log",
             "--open-mode=append",
             *resources.options(part[0].parameters),
         ]
@@ -48,3 +52,16 @@ def script(folder: Path, array: Array) -> str:
         f'exec {shlex.join([*task, array.name])} "$SLURM_ARRAY_TASK_ID"',
     ]
     return "\n".join(lines) + "\n"
+
+
+def array_folder(folder: Path) -> Path:
+    """Where a batch keeps its scripts, task lists and logs."""
+    return folder / "slurm"
+
+
+def _log_folder(folder: Path) -> str:
+    """The folder as a file pattern of Slurm's, where % is special and a backslash has no escape."""
+    path = str(array_folder(folder.resolve()))
+    if "\\" in path or "\n" in path or "\r" in path:
+        raise InputError(f"{folder}: Slurm cannot log to a path with a backslash or a line break")
+    return path.replace("%", "%%")

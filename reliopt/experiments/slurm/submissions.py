@@ -9,7 +9,7 @@ from pathlib import Path
 
 from reliopt.errors import InputError, SolverError
 from reliopt.experiments.runs import Run
-from reliopt.experiments.slurm.arrays import Array, script
+from reliopt.experiments.slurm.arrays import Array, array_folder, script
 from reliopt.experiments.slurm.commands import sbatch, squeue
 from reliopt.files import to_json, write_atomically
 
@@ -68,7 +68,7 @@ def read_tasks(folder: Path, name: str) -> list[Run]:
 
 def _queued_tasks(folder: Path) -> list[_Task]:
     """The batch's tasks that have not ended. A copy of the folder away from Slurm has none."""
-    names = [path.stem for path in (folder / "slurm").glob("reliopt-*.tasks")]
+    names = [path.stem for path in array_folder(folder).glob("reliopt-*.tasks")]
     if not names or not shutil.which("squeue"):
         return []
     listed = squeue(names)
@@ -80,4 +80,4 @@ def _queued_tasks(folder: Path) -> list[_Task]:
 
 
 def _tasks_path(folder: Path, name: str) -> Path:
-    return folder / "slurm" / f"{name}.tasks"
+    return array_folder(folder) / f"{name}.tasks"

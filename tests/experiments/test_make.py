@@ -1,0 +1,67 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from reliopt.options import CUT_FAMILIES
+from tests.experiments.support import ROOT, fingerprints, needs_slurm, read_csv, results
+
+pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+
+TINY = ["INSTANCES=1", "SIZES=10 14", "ALPHAS=0.8", "TIME_LIMIT=20", "JOBS=2"]
+
+
+def make(*arguments):
+    command = ["make", "-C", ROOT, f"BIN={Path(sys.executable).parent}", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_figures_are_drawn_from_shared_runs(tmp_path):
+    make("figure6", *TINY, f"OUT={tmp_path}")
+    assert (tmp_path / "figure6.png").exists()
+    first = fingerprints(tmp_path / "batch")
+
+    make("figures", *TINY, f"OUT={tmp_path}")
+    assert sorted(path.name for path in tmp_path.glob("*.png")) == [
+        f"figure{number}.png" for number in range(1, 7)
+    ]
+    assert first < fingerprints(tmp_path / "batch")
+    assert len(results(tmp_path / "batch")) == 2 * 7
+    summary = read_csv(tmp_path / "summary.csv")
+    assert {(row["solved"], row["failed"], row["flagged"]) for row in summary} == {("1", "0", "0")}
+
+    everything = fingerprints(tmp_path / "batch")
+    make("figure2", "figure4", "figure5", *TINY, f"OUT={tmp_path}")
+    assert fingerprints(tmp_path / "batch") == everything
+
+
+def test_each_cut_family_is_switched_off_in_turn(tmp_path):
+    make("cut-families", "CUT_INSTANCES=1", "CUT_SIZES=10", *TINY, f"OUT={tmp_path}")
+    summary = read_csv(tmp_path / "cut-families/report/summary.csv")
+    methods = ["dp", "improved", *(f"improved-no-{family}" for family in CUT_FAMILIES)]
+    assert [(row["method"], row["failed"]) for row in summary] == [(name, "0") for name in methods]
+
+
+def test_the_full_protocol_has_100_instances_and_three_hours(tmp_path):
+    commands = make("--dry-run", "full", f"OUT={tmp_path}")
+    assert "m100-a0.6-s100.json" in commands
+    assert "--time-limit 10800" in commands
+
+
+def test_help_lists_the_targets():
+    listed = make("help").split()
+    assert {"figures", "full", "cut-families", *(f"figure{n}" for n in range(1, 7))} <= set(listed)
+
+
+@needs_slurm
+def test_a_figure_is_made_on_a_cluster(tmp_path):
+    make("figure4", *TINY, "METHODS=improved dp", "SLURM=1", "PARTITION=main", f"OUT={tmp_path}")
+    assert (tmp_path / "figure4.png").exists()
+    assert [bool(run["host"]["slurm_job"]) for run in results(tmp_path / "batch").values()] == [
+        True,
+        True,
+    ]

@@ -1,0 +1,160 @@
+import math
+import os
+import re
+import subprocess
+
+import pytest
+
+from reliopt.errors import InputError
+from reliopt.experiments.slurm.resources import Resources, wall_seconds
+from tests.experiments.support import (
+    easy_instances,
+    fingerprints,
+    hard_instance,
+    needs_slurm,
+    reliopt,
+    results,
+    wait_for,
+    workers,
+    write_instance,
+)
+
+HELD = "--sbatch=--hold"
+
+
+def slurm(*command):
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def job_ids(done):
+    return re.findall(r"Submitted job (\d+)", done.stdout)
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@pytest.fixture
+def no_slurm(tmp_path):
+    return {**os.environ, "PATH": str(tmp_path)}
+
+
+@needs_slurm
+def test_a_batch_over_the_array_limit_with_a_task_cancelled_and_resumed(tmp_path, out):
+    assert re.search(r"MaxArraySize\s*= 5\n", slurm("scontrol", "show", "config"))
+    files = [hard_instance(tmp_path), *easy_instances(tmp_path, 6)]
+    options = ["--method", "without-cuts", "--time-limit", 12, "--slurm"]
+    batch = ["batch", *files, *options, "--out", out]
+    first, _ = job_ids(reliopt(*batch))
+    wait_for(lambda: workers(out, '"hard"', cpu_seconds=2))
+    slurm("scancel", f"{first}_0")
+    assert "interrupted" in reliopt("batch", "--status", "--wait", "--out", out).stdout
+    cancelled = results(out)["hard/without-cuts"]
+    assert cancelled["status"] == "interrupted"
+    assert 0 < cancelled["reliability"] <= cancelled["bound"]
+    finished = {mark for mark in fingerprints(out) if mark[0].parent.name != "hard"}
+    assert len(finished) == 6
+
+    assert "1 of 7 runs to do" in reliopt(*batch, "--wait").stderr
+    assert results(out)["hard/without-cuts"]["status"] == "limit"
+    assert finished < fingerprints(out)
+    assert all(record["host"]["slurm_job"] for record in results(out).values())
+
+
+@needs_slurm
+def test_queued_tasks_are_not_doubled(tmp_path, out):
+    batch = ["batch", *easy_instances(tmp_path, 2), "--method", "dp", "--out", out]
+    jobs = job_ids(reliopt(*batch, "--slurm", HELD))
+    assert not job_ids(reliopt(*batch, "--slurm", env={**os.environ, "SQUEUE_STATES": "R"}))
+    assert "2 queued" in reliopt(*batch).stdout
+    slurm("scancel", *jobs)
+    assert "2 of 2 runs to do" in reliopt(*batch, "--dry-run").stderr
+
+
+@needs_slurm
+def test_a_task_of_outdated_parameters_does_not_replace_the_current_result(tmp_path, out):
+    batch = ["batch", *easy_instances(tmp_path, 1), "--method", "dp", "--out", out]
+    (job,) = job_ids(reliopt(*batch, "--time-limit", 50, "--slurm", HELD))
+    reliopt(*batch, "--time-limit", 60)
+    before = fingerprints(out)
+    slurm("scontrol", "release", job)
+    wait_for(lambda: job not in slurm("squeue", "--noheader", "--format=%F").split())
+    assert fingerprints(out) == before
+
+
+@needs_slurm
+def test_resources_reach_slurm_and_the_concurrency_spans_arrays(tmp_path, out):
+    options = ["--partition", "main", "--account", "lab", "--time", "1:30:00", "--memory", "300M"]
+    options += ["--concurrency", 1, HELD, "--sbatch=--comment=it's $HOME #1"]
+    files = easy_instances(tmp_path, 7)
+    jobs = job_ids(reliopt("batch", *files, "--method", "dp", "--slurm", *options, "--out", out))
+    shown = slurm("scontrol", "show", "job", jobs[1])
+    slurm("scancel", *jobs)
+    for text in (
+        "Partition=main",
+        "Account=lab",
+        "TimeLimit=01:30:00",
+        "MinMemoryNode=300M",
+        "ArrayTaskThrottle=1",
+        "Comment=it's $HOME #1",
+        f"Dependency=afterany:{jobs[0]}",
+    ):
+        assert text in shown
+
+
+@needs_slurm
+def test_names_stay_text(tmp_path):
+    name = "a b 'c' \"d\" $(touch oops) `touch oops` $HOME %j"
+    net, out = write_instance(tmp_path / f"{name}.json"), tmp_path / name
+    reliopt("batch", net, "--method", "dp", "--slurm", "--wait", "--out", out, cwd=tmp_path)
+    assert [record["status"] for record in results(out).values()] == ["optimal"]
+    assert not list(tmp_path.rglob("oops"))
+
+
+@needs_slurm
+def test_a_failed_submission_is_an_error_that_quotes_slurm(tmp_path, out):
+    batch = ["batch", *easy_instances(tmp_path, 1), "--method", "dp", "--slurm", "--out", out]
+    assert "invalid partition" in reliopt(*batch, "--partition", "nowhere", code=1).stderr
+    assert "1 of 1 runs to do" in reliopt(*batch, "--dry-run").stderr
+
+
+def test_a_machine_without_slurm_is_an_error(tmp_path, out, no_slurm):
+    batch = ["batch", *easy_instances(tmp_path, 1), "--method", "dp", "--slurm", "--out", out]
+    assert "use --jobs" in reliopt(*batch, code=1, env=no_slurm).stderr
+
+
+def test_a_dry_run_prints_the_scripts_and_needs_no_slurm(tmp_path, out, no_slurm):
+    batch = ["batch", *easy_instances(tmp_path, 3), "--method", "dp", "--slurm", "--out", out]
+    scripts = reliopt(*batch, "--dry-run", "--array-size", 2, env=no_slurm).stdout
+    assert re.findall("#SBATCH --array=(.*)", scripts) == ["0-1", "0-0"]
+    assert "--array=0-2\n" in reliopt(*batch, "--dry-run", env=no_slurm).stdout
+    assert not out.exists()
+
+
+def test_the_wall_time_outlasts_the_solver():
+    assert "--time=194" in Resources().options({"time_limit": 10800})
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [
+        ("5", 300),
+        ("5:30", 330),
+        ("2:00:01", 7201),
+        ("1-2", 93600),
+        ("1-0:1", 86460),
+        ("0", math.inf),
+    ],
+)
+def test_times_are_read_as_slurm_reads_them(text, seconds):
+    assert wall_seconds(text) == seconds
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{"time": "3h"}, {"account": "a\nb"}, {"sbatch": ["qos"]}, {"sbatch": ["--array=1-9"]}],
+)
+def test_bad_resources_are_refused(fields):
+    with pytest.raises(InputError):
+        Resources(**fields)
