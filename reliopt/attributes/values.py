@@ -82,7 +82,10 @@ def to_flag(value: Any, what: str) -> bool:
     value = value.item() if getattr(value, "shape", None) == () else value  # a NumPy scalar
     word = value.strip().lower() if isinstance(value, str) else shown(value).lower()
     if word not in _YES and word not in _NO and word not in STATES:
-        raise InputError(f"{what} must be yes or no, not {shown(value)}")
+        raise InputError(
+            f"{what} marks the links that are in every design, so it must be yes or no, "
+            f"not {shown(value)}; rename it if it means something else"
+        )
     return STATES.get(word, word in _YES)
 
 

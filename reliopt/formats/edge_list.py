@@ -39,7 +39,7 @@ def parse(lines: list[str], notes: list[str]) -> RawNetwork:
         links.append(RawLink(f"line {number}", cells[0], cells[1], data))
     _check_first_line(links)
     notes.append("no header, so each line is read as u v [p]")
-    return table_network(links, delimiter, notes)
+    return table_network(links, delimiter)
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from reliopt.attributes.choices import Choices
+from reliopt.elements import shown
 from reliopt.files import PathLike
 from reliopt.formats.decoding import naming, read_text
 from reliopt.formats.instance_json import instance_from
 from reliopt.formats.json_text import parse_json
+from reliopt.formats.spelling import lookalikes
 from reliopt.instance import Instance
 
 # Each format is a module here. Content decides first, then the extension; the rest are tables.
@@ -43,7 +45,10 @@ def read(
     notes = [] if notes is None else notes
     with naming(path):
         text = read_text(path, encoding, notes)
-        return parse(text, Path(path).suffix, choices, notes)
+        instance = parse(text, Path(path).suffix, choices, notes)
+    if pair := lookalikes(node.id for node in instance.nodes):
+        notes.append(f"warning: {shown(pair[0])} and {shown(pair[1])} are different nodes")
+    return instance
 
 
 def parse(text: str, extension: str, choices: Choices, notes: list[str]) -> Instance:

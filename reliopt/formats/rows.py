@@ -9,6 +9,7 @@ from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import limits
+from reliopt.formats.spelling import lookalikes
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\xad]")
 # The apostrophe that keeps a spreadsheet from running a cell as a formula.
@@ -45,17 +46,20 @@ def split_rows(
         raise InputError(f"line {number}: {cause}") from None
 
 
-def table_network(links: list[RawLink], delimiter: str, notes: list[str]) -> RawNetwork:
+def table_network(links: list[RawLink], delimiter: str) -> RawNetwork:
     """The network whose nodes are the ends of these links."""
     if not links:
         raise InputError("the table has no links")
-    ends = {end: link.place for link in links for end in (link.u, link.v)}
-    spellings: dict[str, object] = {}
-    for end in ends:
-        first = spellings.setdefault(str(end).casefold().removesuffix(".0"), end)
-        if first != end:
-            notes.append(f"warning: {shown(first)} and {shown(end)} are read as different nodes")
-            break
+    ends: dict[str, str] = {}
+    for link in links:
+        ends.setdefault(str(link.u), link.place)
+        ends.setdefault(str(link.v), link.place)
+    if pair := lookalikes(ends):
+        first, second = pair
+        raise InputError(
+            f"{ends[second]}: {shown(second)} looks like {shown(first)} on {ends[first]}: "
+            "spell them alike if they are one node, or rename one"
+        )
     nodes = [RawNode(place, end, {}) for end, place in ends.items()]
     return RawNetwork(links, nodes, delimiter=delimiter)
 

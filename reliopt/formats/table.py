@@ -49,14 +49,14 @@ def parse(text: str, notes: list[str]) -> RawNetwork:
     if skipped:
         more = f" and {len(skipped) - 1:,} more" if len(skipped) > 1 else ""
         notes.append(f"skipped line {skipped[0]}{more}: a comment, a total or the header again")
-    return table_network(links, header.delimiter, notes)
+    return table_network(links, header.delimiter)
 
 
 def render(instance: Instance, delimiter: str) -> str:
     """The edges of the instance, and nothing else of it."""
     records = [edge_record(edge) | {"cost": edge.cost} for edge in instance.edges]
     keys = set().union(*records)
-    columns = [key for key in ("id", "u", "v", "p", "q", "cost", "fixed") if key in keys]
+    columns: list[str] = [key for key in ("id", "u", "v", "p", "q", "cost", "fixed") if key in keys]
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, delimiter=delimiter, lineterminator="\n")
     writer.writeheader()

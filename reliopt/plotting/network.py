@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
@@ -23,7 +24,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "candidate": {"color": "#6f8fa8", "linewidth": 1.4, "linestyle": "dashed", "zorder": 2},
     "dropped": {"color": "#e08a5a", "linewidth": 1.2, "linestyle": "dashed", "zorder": 1},
 }
-_MOST_LABELS = 80
+_MOST_LABELS = 150
 _ALONG = np.linspace(0, 1, 17)[:, None]
 
 
@@ -51,13 +52,15 @@ def plot_network(
             thinned = style | {"linewidth": style["linewidth"] * scale}
             ax.add_collection(LineCollection(lines, label=kind, **thinned))
             handles.append(Line2D([], [], label=f"{kind} ({len(lines):,})", **style))
-    handles += _draw_nodes(ax, instance, points, np.isnan(given[:, 0]), scale)
+    handles += _draw_nodes(ax, points, np.isnan(given[:, 0]), scale)
 
     ax.set_aspect("equal")
     _frame(ax, np.concatenate([points, *curves]))
     if isinstance(instance.meta, dict) and instance.meta.get("y_axis") == "down":
         ax.invert_yaxis()
     ax.set_axis_off()
+    if instance.num_nodes <= _MOST_LABELS:
+        _label_nodes(ax, [_printable(node.id, 30) for node in instance.nodes], points)
     if title is not None:
         ax.set_title(
             "\n".join(_printable(line, 120) for line in title.split("\n")), parse_math=False
@@ -107,32 +110,49 @@ def _curves(points: Points, links: list[tuple[int, int]]) -> list[Points]:
     return [curves[index] for index in range(len(links))]
 
 
-def _draw_nodes(
-    ax: Axes, instance: Instance, points: Points, is_unplaced: Any, scale: float
-) -> list[Line2D]:
+def _draw_nodes(ax: Axes, points: Points, is_unplaced: Any, scale: float) -> list[Line2D]:
     """Draw the nodes, and give the legend's entry for those whose place on a map is made up."""
     is_hollow = is_unplaced & ~is_unplaced.all()
     faces = np.where(is_hollow, "white", "#222222")
     ax.scatter(
-        *points.T, s=36 * scale**2, c=faces, edgecolors="#222222", linewidths=scale, zorder=4
+        points[:, 0],
+        points[:, 1],
+        s=36 * scale**2,
+        c=faces,
+        edgecolors="#222222",
+        linewidths=scale,
+        zorder=4,
     )
-    if instance.num_nodes <= _MOST_LABELS:
-        for node, point in zip(instance.nodes, points):
-            ax.annotate(
-                _printable(node.id, 30),
-                tuple(point),
-                xytext=(0, 6),
-                textcoords="offset points",
-                ha="center",
-                fontsize=9 if instance.num_nodes <= 40 else 8,
-                parse_math=False,
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
-                zorder=5,
-            )
     if not is_hollow.any():
         return []
     style: dict[str, Any] = {"marker": "o", "color": "#222222", "markerfacecolor": "white"}
     return [Line2D([], [], linestyle="none", label="position not given", **style)]
+
+
+def _label_nodes(ax: Axes, names: list[str], points: Points) -> None:
+    """Put each name above its node, or else below it, or leave it out if it would cover another."""
+    size = 9 if len(names) <= 40 else 7
+    ax.apply_aspect()
+    on_page = ax.transData.transform(points) * 72 / ax.figure.dpi
+    taken: list[Bbox] = []
+    for name, point, (x, y) in zip(names, points, on_page):
+        width = 0.58 * size * len(name)
+        for lift in (6, -4 - size):
+            box = Bbox.from_bounds(x - width / 2, y + lift, width, size)
+            if not box.count_overlaps(taken):
+                taken.append(box)
+                ax.annotate(
+                    name,
+                    tuple(point),
+                    xytext=(0, lift),
+                    textcoords="offset points",
+                    ha="center",
+                    fontsize=size,
+                    parse_math=False,
+                    path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                    zorder=5,
+                )
+                break
 
 
 def _frame(ax: Axes, drawn: Points) -> None:

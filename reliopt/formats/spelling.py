@@ -1,0 +1,22 @@
+"""Two spellings of one name make two nodes, and so another network."""
+
+import unicodedata
+from collections.abc import Iterable
+
+
+def lookalikes(names: Iterable[str]) -> tuple[str, str] | None:
+    """The first two names that differ only in case, spacing, Unicode form or a final "." or ".0".
+
+    Short names such as a and A, or v1 and V1, are taken to differ on purpose.
+    """
+    seen: dict[str, str] = {}
+    for name in names:
+        plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
+        plain = " ".join(plain.split()).rstrip(".")
+        if plain.removesuffix(".0").isdigit():
+            plain = plain.removesuffix(".0")
+        if len(plain.rstrip("0123456789")) > 1:
+            plain = plain.casefold()
+        if seen.setdefault(plain, name) != name:
+            return seen[plain], name
+    return None
