@@ -12,12 +12,13 @@ from reliopt.errors import InputError
 from reliopt.formats.rows import split_rows, table_network
 
 _HEADER_HINT = "a header must name the ends of a link, such as from and to, or source and target"
+_COMMENT = re.compile(r"^\s*[#%]|\s#(?:\s|$)")
 _LONGEST_DICT = 5_000
 
 
 def parse(lines: list[str], notes: list[str]) -> RawNetwork:
     """The network of lines that have no header."""
-    lines = [re.split(r"^\s*[#%]|\s#(?:\s|$)", line, maxsplit=1)[0].strip() for line in lines]
+    lines = [line and _COMMENT.split(line, maxsplit=1)[0].strip() for line in lines]
     attributes = {}
     for index, line in enumerate(lines):
         if line.endswith("}") and " {" in line:

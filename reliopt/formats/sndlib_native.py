@@ -12,6 +12,7 @@ _Line = tuple[str, list[str]]
 
 def parse(text: str, notes: list[str]) -> RawNetwork:
     """The network in the text."""
+    limits.check_count(text.count("\n"), "lines")
     sections = _sections(text)
     for name, what in (("NODES", "nodes"), ("LINKS", "edges")):
         if name not in sections:

@@ -21,6 +21,7 @@ from reliopt.instance import Instance
 
 def parse(text: str, notes: list[str]) -> RawNetwork:
     """The network of a table, which is a bare edge list if it has no header."""
+    limits.check_count(text.count("\n"), "lines")
     lines = text.split("\n")
     limits.check_count(sum(1 for line in lines if line.strip(" \t,;")) - 1, "edges")
     header = find_header(lines)

@@ -99,6 +99,11 @@ def test_the_edge_limit_holds_in_every_format(samples, monkeypatch, name):
         read(samples / name, p=0.9)
 
 
+@pytest.mark.parametrize("start", ["a b 1", "?SNDlib"])
+def test_a_flood_of_empty_lines_is_refused(refusal, start):
+    assert "more than 3,000,000 lines" in refusal(start + "\n" * 3_000_001)
+
+
 @pytest.mark.parametrize("depth", [101, 100_000])
 @pytest.mark.parametrize(
     ("start", "opening", "closing", "end"),
