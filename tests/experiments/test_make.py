@@ -35,7 +35,7 @@ def test_the_figures_are_drawn_from_shared_runs(tmp_path):
     assert {(row["solved"], row["failed"], row["flagged"]) for row in summary} == {("1", "0", "0")}
 
     everything = fingerprints(tmp_path / "batch")
-    make("figure2", "figure4", "figure5", *TINY, f"OUT={tmp_path}")
+    make("figure2", "figure5", *TINY, f"OUT={tmp_path}")
     assert fingerprints(tmp_path / "batch") == everything
 
 

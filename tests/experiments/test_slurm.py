@@ -44,7 +44,7 @@ def no_slurm(tmp_path):
 def test_a_batch_over_the_array_limit_with_a_task_cancelled_and_resumed(tmp_path, out):
     assert re.search(r"MaxArraySize\s*= 5\n", slurm("scontrol", "show", "config"))
     files = [hard_instance(tmp_path), *easy_instances(tmp_path, 6)]
-    options = ["--method", "without-cuts", "--time-limit", 12, "--slurm"]
+    options = ["--method", "without-cuts", "--time-limit", 10, "--slurm"]
     batch = ["batch", *files, *options, "--out", out]
     first, _ = job_ids(reliopt(*batch))
     wait_for(lambda: workers(out, '"hard"', cpu_seconds=2))
