@@ -45,4 +45,5 @@ def _plot_shares(profiles: Profiles, low: float, high: float, ax: "Axes") -> Non
             linewidth=2.8 - 1.8 * index / max(len(profiles) - 1, 1),
         )
     ax.set(xscale="log", xlim=(low, high), ylim=(-3, 103))
+    ax.tick_params(which="minor", labelbottom=False)
     ax.grid(alpha=0.3)
