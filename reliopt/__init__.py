@@ -1,5 +1,6 @@
 """Exact network reliability optimisation. The names below are the whole public API."""
 
+from reliopt.curve import tradeoff
 from reliopt.elements import Constraint, Edge, Node
 from reliopt.errors import InputError, RelioptError, SolverError
 from reliopt.evaluation import evaluate
@@ -22,5 +23,6 @@ __all__ = [
     "generate",
     "read",
     "solve",
+    "tradeoff",
     "write",
 ]

@@ -7,6 +7,7 @@ from typing import Any
 from reliopt.options import GENERAL_SOLVERS
 from reliopt.result import Result, Status
 from reliopt.search import Search
+from reliopt.watch import Watch
 
 _NOTABLE_GAP = 0.01  # of the unreliability
 
@@ -20,6 +21,10 @@ def reliability_fields(loss: float) -> dict[str, Any]:
     }
 
 
+def unfinished_status(watch: Watch) -> Status:
+    return "interrupted" if watch.is_interrupted else "limit"
+
+
 def conclude(search: Search, is_proven: bool | None = None) -> Result:
     """`is_proven` replaces the search's own verdict where it is one step of a longer proof."""
     problem, watch, design = search.problem, search.watch, search.design
@@ -28,7 +33,7 @@ def conclude(search: Search, is_proven: bool | None = None) -> Result:
     if search.is_closed if is_proven is None else is_proven:
         status = "infeasible" if design is None else "optimal"
     else:
-        status = "interrupted" if watch.is_interrupted else "limit"
+        status = unfinished_status(watch)
         if watch.reason:
             notes.append(watch.reason)
 

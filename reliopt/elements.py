@@ -12,7 +12,7 @@ SENSES = ("<=", ">=", "==")
 
 # Together these keep every sum of costs, and the odds q/p of every part, inside a float.
 LARGEST_NUMBER = 1e100
-SMALLEST_P = 1e-100
+SMALLEST_P = 1e-300
 
 
 def shown(value: object) -> str:

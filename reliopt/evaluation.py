@@ -10,7 +10,6 @@ from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import Components, blocks
 from reliopt.graph.reliability import birnbaum_importance, network_loss
-from reliopt.graph.sweep import Sweep
 from reliopt.instance import Instance
 from reliopt.problem import Problem
 from reliopt.result import Result
@@ -57,7 +56,7 @@ def evaluate(
     loss, values = inf, [0.0] * problem.num_edges
     if Components(problem.num_nodes, problem.ends).count == 1:
         tree = problem.tree
-        sweep = Sweep(tree.cores) if tree.cores else None
+        sweep = problem.sweep() if tree.cores else None
         if importance:
             values = birnbaum_importance(tree, sweep.stages() if sweep else [], problem.states)
         loss = network_loss(tree, sweep or (), problem.states)

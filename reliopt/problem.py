@@ -1,23 +1,24 @@
 """An instance as the methods see it: numbered nodes and edges, rows, and a decomposition."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import compress
-from math import fsum
+from math import fsum, prod
 
+from reliopt.elements import SMALLEST_P
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import Components
 from reliopt.graph.decomposition import Decomposition, decompose
 from reliopt.graph.parts import ABSENT, State
 from reliopt.graph.reliability import network_loss
-from reliopt.graph.sweep import Stage
+from reliopt.graph.sweep import Stage, Sweep
 from reliopt.instance import Instance
 from reliopt.rows import Design, Row, constraint_rows, limit_rows
 
 
 class Problem:
-    """`stages` is empty until `solve` has swept the cores, if the graph has any."""
+    """`stages` is empty until the runner has swept the cores, if the graph has any."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -42,9 +43,22 @@ class Problem:
         """Meaningful for a connected graph only."""
         return decompose(self.ends)
 
+    def sweep(self, effort: float = 1.0, check: Callable[[], None] = lambda: None) -> Sweep:
+        """The sweep of the cores, if their probabilities stay inside floating point."""
+        sweep = Sweep(self.tree.cores, effort, check)
+        # One partition can be less likely than another by a factor p for each open node.
+        smallest = sorted(p for p in self.p if p)[: sweep.width - 1]
+        if prod(smallest) < SMALLEST_P:
+            raise InputError(
+                f"probabilities as small as {smallest[0]:g} would underflow in a network of "
+                f"width {sweep.width}: write 0 for them"
+            )
+        return sweep
+
     def with_limits_of(self, instance: Instance) -> "Problem":
         """The same graph, not decomposed again, under another edge limit and budget."""
         other = copy.copy(self)
+        other.tree = self.tree
         other.instance, other.limits = instance, limit_rows(instance)
         return other
 
@@ -55,6 +69,13 @@ class Problem:
 
     def cost(self, design: Design) -> float:
         return fsum(compress(self.costs, design))
+
+    def with_fixed(self, edges: Iterable[int]) -> Design:
+        """The design of these edges and the fixed ones."""
+        design = bytearray(self.fixed)
+        for edge in edges:
+            design[edge] = 1
+        return bytes(design)
 
     def is_allowed(self, design: Design) -> bool:
         has_fixed = all(compress(design, self.fixed))

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from reliopt.graph.sweep import Sweep
 from reliopt.infeasibility import find_obstacle
 from reliopt.instance import Instance
 from reliopt.options import GENERAL_SOLVERS, PAPER_METHODS, Options
@@ -24,6 +23,7 @@ _MODULES = {
 }
 
 _SWEEPS_IN_A_SOLVE = 300  # roughly: it sets how long to look for a good order of links
+_SECONDS_FOR_CORES = 60  # a wide graph may never close, so its search always has a limit
 
 
 def pick_method(instance: Instance, options: Options) -> str:
@@ -65,12 +65,13 @@ class Runner:
         self._run(search)
 
     def _prepare(self, search: Search) -> None:
-        tree = search.problem.tree = self.problem.tree
+        tree = self.problem.tree
         if self.options.method in GENERAL_SOLVERS:
             self.problem.require_series_parallel(self.options.method)
         elif tree.cores:
+            search.watch.limit_by_default(_SECONDS_FOR_CORES)
             if not self.problem.stages:
-                sweep = Sweep(tree.cores, _SWEEPS_IN_A_SOLVE, search.check)
-                self.problem.stages, self._width = sweep.stages(), sweep.width
-            search.problem.stages = self.problem.stages
+                sweep = self.problem.sweep(_SWEEPS_IN_A_SOLVE, search.check)
+                self.problem.stages += sweep.stages()
+                self._width = sweep.width
             search.stats["width"] = self._width

@@ -27,7 +27,10 @@ class Search:
         self, problem: Problem, options: Options, watch: Watch, goal: float | None = None
     ) -> None:
         self.problem, self.options, self.watch, self.goal = problem, options, watch, goal
-        self.gap = _DEFAULT_GAPS[options.method] if options.gap is None else options.gap
+        gap = _DEFAULT_GAPS[options.method] if options.gap is None else options.gap
+        # Branch-and-price cannot tell a tie from a better design in the last digits.
+        gap = max(gap, 1e-11) if options.method == "lagrangian" else gap
+        self.gap = 0.999 * gap  # so that rounding never takes the reported gap over it
         self.design: Design | None = None
         self.loss = inf
         self.bound = 0.0

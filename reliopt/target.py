@@ -82,7 +82,6 @@ class _Bisection:
         """Search within the budget, and say whether that settled the question."""
         search = self.runner.new_search(replace(self.runner.problem.instance, budget=budget), goal)
         if goal is None and self.best and self.best.design is not None:
-            search.problem.tree, search.problem.stages = self.best.problem.tree, self.best.problem.stages
             search.offer(self.best.design)
         try:
             self.runner.run(search)

@@ -28,6 +28,7 @@ class Watch:
         self._next_look = 0.0
         self._memory_at_start = memory_in_use()
         self.time_limit = inf if time_limit is None else time_limit
+        self._is_limit_given = time_limit is not None
         self.memory_limit = (
             min(0.7 * DEFAULT_LIMIT, 0.5 * memory_available())
             if memory_limit is None
@@ -45,6 +46,11 @@ class Watch:
     def seconds_left(self) -> float:
         return max(self.time_limit - self.seconds, 0.0)
 
+    def limit_by_default(self, seconds: float) -> None:
+        """Allow this much time from now, unless the user gave a limit."""
+        if not self._is_limit_given:
+            self.time_limit = self.seconds + seconds
+
     def interrupt(self) -> None:
         self.is_interrupted = True
         self.reason = "Interrupted."
@@ -53,7 +59,11 @@ class Watch:
         """Cheap enough for an inner loop."""
         now = self.seconds
         if self.reason is None and now >= self.time_limit:
-            self.reason = f"The time limit of {self.time_limit:g} s was reached."
+            self.reason = (
+                f"The time limit of {self.time_limit:g} s was reached."
+                if self._is_limit_given
+                else f"The network is too wide to close in {now:.0f} s; --time-limit allows more."
+            )
         if now >= self._next_look:
             self._next_look = now + _LOOK_EVERY
             self._look_at_memory(0)

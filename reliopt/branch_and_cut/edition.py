@@ -28,8 +28,8 @@ def is_community_edition() -> bool:
     import cplex
 
     with cplex.Cplex() as probe:
-        for silence in (probe.set_log_stream, probe.set_results_stream, probe.set_error_stream):
-            silence(None)
+        for stream in ("log", "results", "warning", "error"):
+            getattr(probe, f"set_{stream}_stream")(None)
         probe.variables.add(ub=[1.0] * (COMMUNITY_LIMIT + 1))
         try:
             probe.solve()

@@ -6,9 +6,9 @@ A part is *usable* when each of its nodes reaches a terminal. Its state is (loss
 - y is P[the terminals are joined | usable], the paper's Y, and z = 1 − y.
 
 The rules below never subtract, so an unreliability of 1e-30 and a reliability of 1e-3000 both
-keep full relative precision. They take floats or NumPy arrays. Each returns (odds, z, y),
-where the new part loses log1p(odds) on top of its two halves. A rule divides by zero exactly
-when the new part cannot be usable.
+keep full relative precision. They take floats, or arrays along with NumPy's log1p. Each returns
+the loss that comes on top of the two halves' own, and the new z and y. A rule divides by zero
+exactly when the new part cannot be usable.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from math import inf, log1p
 from typing import Any
 
 State = tuple[float, float, float]
-Rule = Callable[[Any, Any, Any, Any], tuple[Any, Any, Any]]
+Rule = Callable[..., tuple[Any, Any, Any]]
 
 SERIES, PARALLEL, JOIN = range(3)
 
@@ -25,26 +25,25 @@ ABSENT: State = (0.0, 1.0, 0.0)
 UNUSABLE: State = (inf, 1.0, 0.0)
 
 
-def parallel(z1: Any, y1: Any, z2: Any, y2: Any) -> tuple[Any, Any, Any]:
+def parallel(z1: Any, y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[Any, Any, Any]:
     """(1e) and (1f): the terminals are apart only if they are apart in both halves."""
     return 0.0, z1 * z2, y1 + z1 * y2
 
 
-def series(z1: Any, y1: Any, z2: Any, y2: Any) -> tuple[Any, Any, Any]:
+def series(z1: Any, y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[Any, Any, Any]:
     """(1g) and (1h): the middle node is lost if both halves are split."""
     omega = y1 + z1 * y2
-    return z1 * z2 / omega, (z1 * y2 + z2 * y1) / omega, y1 * (y2 / omega)
+    return log1p(z1 * z2 / omega), (z1 * y2 + z2 * y1) / omega, y1 * (y2 / omega)
 
 
-def join(z1: Any, y1: Any, z2: Any, y2: Any) -> tuple[Any, Any, Any]:
+def join(z1: Any, y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[Any, Any, Any]:
     """Two blocks that meet at one node at most: each has to be connected on its own."""
-    t1, t2 = z1 / y1, z2 / y2
-    return t1 + t2 + t1 * t2, 0.0, 1.0
+    return log1p(z1 / y1) + log1p(z2 / y2), 0.0, 1.0
 
 
-def _beside(_z1: Any, _y1: Any, z2: Any, y2: Any) -> tuple[Any, Any, Any]:
+def _beside(_z1: Any, _y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[Any, Any, Any]:
     """What one half of a join sees: the other half's loss, and no help."""
-    return z2 / y2, 1.0, 0.0
+    return log1p(z2 / y2), 1.0, 0.0
 
 
 RULES: tuple[Rule, ...] = (series, parallel, join)
@@ -57,10 +56,10 @@ OUTER_RULES: tuple[Rule, ...] = (series, parallel, _beside)
 def combine(rule: Rule, first: State, second: State) -> State:
     """The state of two parts put together."""
     try:
-        odds, z, y = rule(first[1], first[2], second[1], second[2])
+        loss, z, y = rule(first[1], first[2], second[1], second[2])
     except ZeroDivisionError:
         return UNUSABLE
-    return first[0] + second[0] + log1p(odds), z, y
+    return first[0] + second[0] + loss, z, y
 
 
 def closed_loss(state: State) -> float:

@@ -12,7 +12,7 @@ from reliopt.graph.sweep import Stage
 Vector = NDArray[np.float64]
 
 
-def _advance(stage: Stage, shares: Vector, z: float, y: float) -> tuple[float, Vector]:
+def advance(stage: Stage, shares: Vector, z: float, y: float) -> tuple[float, Vector]:
     """The loss at this stage, and the partitions' probabilities given that nothing is lost."""
     after = z * np.bincount(stage.split, shares, stage.size + 1)
     after += y * np.bincount(stage.joined, shares, stage.size + 1)
@@ -25,7 +25,7 @@ def sweep_loss(stages: Iterable[Stage], states: Sequence[State]) -> float:
     total, shares = 0.0, np.ones(1)
     for stage in stages:
         own, z, y = states[stage.part]
-        loss, shares = _advance(stage, shares, z, y)
+        loss, shares = advance(stage, shares, z, y)
         total += own + loss
     return total
 
@@ -36,7 +36,7 @@ def sweep_surroundings(stages: list[Stage], states: Sequence[State]) -> dict[int
     for stage in stages:
         before.append((total, shares))
         own, z, y = states[stage.part]
-        loss, shares = _advance(stage, shares, z, y)
+        loss, shares = advance(stage, shares, z, y)
         total += own + loss
 
     # From each partition, the rest succeeds with probability exp(−later) · works. `fails` is

@@ -99,7 +99,9 @@ def _core_stages(links: list[Link]) -> Iterator[Stage]:
             if node not in slots:
                 slots[node] = vacant.pop()
                 slot_leaves_at[slots[node]] = leaves_at[node]
-        after = np.concatenate([words, _merged(words, slots[u], slots[v], slot_leaves_at), [_APART]])
+        after = np.concatenate(
+            [words, _merged(words, slots[u], slots[v], slot_leaves_at), [_APART]]
+        )
         is_cut_off = np.zeros(len(after), dtype=bool)
         is_cut_off[-1] = True  # the spare word, so that "cut off" always has the last index
         for node in (u, v):

@@ -1,0 +1,34 @@
+"""`reliopt evaluate`."""
+
+from typing import Any
+
+import click
+
+from reliopt.cli.output import about, deliver, json_option
+from reliopt.cli.reading import load, reading_options
+from reliopt.cli.text import evaluation_text
+from reliopt.evaluation import evaluate
+from reliopt.files import to_json
+from reliopt.formats import read_design
+
+
+@click.command("evaluate")
+@click.argument("file")
+@click.option("--design", metavar="RESULT.json", help="Evaluate only this result's edges.")
+@click.option("--importance", is_flag=True, help="Rank the links by how much depends on them.")
+@reading_options
+@json_option
+def command(
+    file: str, design: str | None, importance: bool, reading: dict[str, Any], as_json: bool
+) -> None:
+    """Compute the exact probability that the network stays connected.
+
+    \b
+    Example:
+      reliopt evaluate instances/campus.csv --importance
+    """
+    instance = load(file, reading)
+    selected = None if design is None else read_design(design)
+    with about(file if design is None else f"{file} with {design}"):
+        evaluation = evaluate(instance, selected, importance=importance)
+    deliver(to_json(evaluation.to_dict()) if as_json else evaluation_text(evaluation), [])

@@ -1,0 +1,55 @@
+"""What the solving commands have in common before and after their work."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+
+import click
+
+from reliopt.errors import InputError
+from reliopt.files import check_writable
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+
+
+def check_outputs(source: str, *paths: str | None, picture: str | None = None) -> None:
+    """Refuse, before the work, a file that could not be written or that would replace another."""
+    taken = {os.path.realpath(source)}
+    for path in filter(None, (*paths, picture)):
+        check_writable(path)
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path}: cannot write: this command already reads or writes it")
+        taken.add(os.path.realpath(path))
+    if picture:
+        from reliopt.plotting.saving import check_picture_path
+
+        check_picture_path(picture)
+
+
+def shows_progress(verbose: bool) -> bool:
+    return verbose or sys.stderr.isatty()
+
+
+@contextlib.contextmanager
+def about(path: str) -> Iterator[None]:
+    """Name the file in an error about what it holds."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def deliver(text: str, notes: Sequence[str], *saves: Callable[[], None]) -> None:
+    """Save and print. A full disk does not lose the printout, nor a closed pipe the files."""
+    failure = None
+    for save in saves:
+        try:
+            save()
+        except InputError as error:
+            failure = failure or error
+    click.echo(text.rstrip("\n"))
+    for note in notes:
+        click.echo(note, err=True)
+    if failure:
+        raise failure

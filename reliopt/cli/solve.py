@@ -1,0 +1,79 @@
+"""`reliopt solve`."""
+
+from typing import Any
+
+import click
+
+from reliopt.cli.exits import exit_code
+from reliopt.cli.output import about, check_outputs, deliver, json_option, shows_progress
+from reliopt.cli.reading import load, reading_options
+from reliopt.cli.solving import limit_options, solver_options
+from reliopt.cli.text import reliability_text, result_text
+from reliopt.files import to_json, write_atomically
+from reliopt.options import METHODS
+from reliopt.result import Result
+from reliopt.solving import solve
+
+
+@click.command("solve")
+@click.argument("file")
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="auto",
+    metavar="NAME",
+    help=f"One of {', '.join(METHODS)}.  [default: auto]",
+)
+@limit_options
+@click.option("--target", type=float, metavar="R", help="Find the cheapest design that reaches R.")
+@solver_options
+@click.option("--export-lp", metavar="FILE", help="Also write model (5) as an LP file.")
+@reading_options
+@click.option("-o", "--output", metavar="FILE", help="Write the result as JSON.")
+@click.option("--plot", metavar="FILE", help="Draw the design (.png, .svg or .pdf).")
+@json_option
+@click.option("-v", "--verbose", is_flag=True, help="Show progress even off a terminal.")
+def command(
+    file: str,
+    method: str,
+    limits: dict[str, Any],
+    target: float | None,
+    options: dict[str, Any],
+    export_lp: str | None,
+    reading: dict[str, Any],
+    output: str | None,
+    plot: str | None,
+    as_json: bool,
+    verbose: bool,
+) -> None:
+    """Find the most reliable design within the limits. Flags override the file.
+
+    \b
+    Examples:
+      reliopt solve instances/backbone.json --plot design.png
+      reliopt solve instances/ring.json --method improved --time-limit 60
+    """
+    check_outputs(file, output, export_lp, picture=plot)
+    instance = load(file, reading)
+    options |= {"export_lp": export_lp, "verbose": shows_progress(verbose)}
+    with about(file):
+        result = solve(instance, method, target=target, **limits, **options)
+
+    saves = []
+    if output:
+        saves.append(lambda: write_atomically(output, to_json(result.to_dict())))
+    if plot:
+        saves.append(lambda: _draw(result, plot))
+    deliver(to_json(result.to_dict()) if as_json else result_text(result), result.notes, *saves)
+    raise SystemExit(exit_code(result.status, result.selected is not None))
+
+
+def _draw(result: Result, path: str) -> None:
+    from reliopt.plotting.network import plot_network
+    from reliopt.plotting.saving import save_figure
+
+    title = str(result.status)
+    if result.reliability is not None:
+        reliability = reliability_text(result.reliability, result.log_reliability)
+        title += f": reliability {reliability}, cost {result.cost:.12g}"
+    save_figure(plot_network(result.instance, result.selected, title), path)

@@ -1,0 +1,87 @@
+"""`reliopt tradeoff`."""
+
+import csv
+import io
+from typing import Any
+
+import click
+
+from reliopt.cli.exits import exit_code
+from reliopt.cli.output import about, check_outputs, deliver, json_option, shows_progress
+from reliopt.cli.reading import load, reading_options
+from reliopt.cli.solving import limit_options, stopping_options
+from reliopt.cli.text import tradeoff_text
+from reliopt.curve import Tradeoff, TradeoffPoint, tradeoff
+from reliopt.files import csv_text, to_json, write_atomically
+
+
+@click.command("tradeoff")
+@click.argument("file")
+@click.option("--points", type=int, metavar="N", help="Solve at N evenly spaced budgets.")
+@click.option("--exact", is_flag=True, help="Find every step, however long it takes.")
+@limit_options
+@stopping_options
+@reading_options
+@click.option("-o", "--output", metavar="FILE", help="Write CSV if FILE ends in .csv, else JSON.")
+@click.option("--plot", metavar="FILE", help="Draw the curve (.png, .svg or .pdf).")
+@json_option
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV instead of text.")
+@click.option("-v", "--verbose", is_flag=True, help="Show progress even off a terminal.")
+def command(
+    file: str,
+    points: int | None,
+    exact: bool,
+    limits: dict[str, Any],
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    output: str | None,
+    plot: str | None,
+    as_json: bool,
+    as_csv: bool,
+    verbose: bool,
+) -> None:
+    """Find the best reliability at every budget.
+
+    The file's own budget is set aside; --budget ends the curve early.
+
+    \b
+    Example:
+      reliopt tradeoff instances/backbone.json --plot curve.png -o curve.csv
+    """
+    if as_json and as_csv:
+        raise click.UsageError("--json and --csv exclude each other; -o writes the other")
+    check_outputs(file, output, picture=plot)
+    instance = load(file, reading)
+    options["verbose"] = shows_progress(verbose)
+    with about(file):
+        curve = tradeoff(instance, points=points, exact=exact, **limits, **options)
+
+    saves = []
+    if output:
+        render = _as_csv if output.lower().endswith(".csv") else _as_json
+        saves.append(lambda: write_atomically(output, render(curve)))
+    if plot:
+        saves.append(lambda: _draw(curve, plot))
+    show = _as_json if as_json else _as_csv if as_csv else tradeoff_text
+    deliver(show(curve), curve.notes, *saves)
+    raise SystemExit(exit_code(curve.status, bool(curve.points)))
+
+
+def _as_json(curve: Tradeoff) -> str:
+    return to_json(curve.to_dict())
+
+
+def _as_csv(curve: Tradeoff) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(TradeoffPoint.__dataclass_fields__), lineterminator="\n")
+    writer.writeheader()
+    for point in curve.points:
+        writer.writerow(vars(point) | {"selected": " ".join(map(csv_text, point.selected))})
+    return text.getvalue()
+
+
+def _draw(curve: Tradeoff, path: str) -> None:
+    from reliopt.plotting.saving import save_figure
+    from reliopt.plotting.tradeoff import plot_tradeoff
+
+    save_figure(plot_tradeoff(curve), path)

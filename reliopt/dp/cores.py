@@ -1,0 +1,118 @@
+"""Optimisation through the cores: each stage of the sweep chooses one design of its part."""
+
+from collections.abc import Callable
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from reliopt.dp import bulk
+from reliopt.dp.dominance import Endings, endings_after
+from reliopt.dp.forward import Outcome, sweep_forward
+from reliopt.dp.hull import Point, chosen_edges
+from reliopt.dp.labels import COST, COUNT, Screen
+from reliopt.dp.outlook import CUT_OFF, Array, Choices, Guide, build_outlook
+from reliopt.graph.passes import advance
+from reliopt.graph.sweep import Stage
+from reliopt.rows import Design
+from reliopt.search import Search
+import os,sys,time
+_PRICING_WIDTH = 16
+_FIRST_ROOM = 256
+_WIDEST = 4096
+
+
+class CorePricer:
+    """Keeps the good partial designs of each pass, to guide the bound of the next."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._stages = list(search.problem.stages)
+        root = search.problem.tree.root
+        if root is not None:
+            # The blocks that reduce come last, as one link that must not fail.
+            self._stages.append(Stage(root, np.ones(1, np.int32), np.zeros(1, np.int32), 1))
+        self._num_partitions = sum(stage.size for stage in self._stages)
+        self._width = max(2, min(_PRICING_WIDTH, 2_000_000 // self._num_partitions))
+        self._room = max(4, min(_FIRST_ROOM, 20_000_000 // self._num_partitions))
+        self._sharp: list[Array] | None = None
+        self._guides = []
+        shares = np.ones(1)
+        for stage in self._stages:
+            self._guides.append(Guide(np.zeros(1), shares[None]))
+            shares = advance(stage, shares, 0.25, 0.75)[1]
+
+    @cached_property
+    def _endings(self) -> list[Endings | None]:
+        return endings_after(self._stages)
+
+    def solve(self, hulls: list[list[Point]]) -> tuple[float, list[Point] | None]:
+        """A bound on the least priced loss, and a design that comes close to it."""
+        if not all(hulls[stage.part] for stage in self._stages):
+            return inf, None
+        outlook = self._outlook(hulls)
+        bound = float(outlook[0][:, 0].min())
+        if bound > CUT_OFF / 2:
+            return inf, None
+        outcome = self._forward(hulls, outlook, None, Screen((inf, inf)), 2 * self._width)
+        return bound, self._points(hulls, outcome)
+
+    def search_level(
+        self,
+        hulls: list[list[Point]],
+        labels: list[list[Point]],
+        screen: Screen,
+        margin: float,
+        design_of: Callable[[list[int]], Design],
+    ) -> bool:
+        """Offer the best design that passes the screen, with more room until there is enough."""
+        search = self._search
+        if not all(labels[stage.part] for stage in self._stages):
+            return True
+        while True:
+            t0=time.time()
+            if self._sharp is None:
+                self._sharp = self._outlook(hulls)
+            t1=time.time()
+            threshold = min(screen.threshold, search.cutoff + margin)
+            screen = Screen(screen.limits, screen.prices, threshold)
+            outcome = self._forward(labels, self._sharp, self._endings, screen, self._room)
+            if points := self._points(labels, outcome):
+                search.offer(design_of(chosen_edges(points)))
+            search.prove(min(outcome.skipped, threshold) - margin)
+            if os.environ.get("DBG"): print("  W",self._width,"room",self._room,"root %.5g skipped %.5g inc %.5g"%(self._sharp[0][:,0].min()-margin,outcome.skipped-margin,search.loss),"%.2f %.2f"%(t1-t0,time.time()-t1),file=sys.stderr)
+            if outcome.skipped == inf or search.is_closed:
+                return True
+            self._room *= 3
+            if self._width < _WIDEST:
+                self._width, self._sharp = 3 * self._width, None
+
+    def _outlook(self, hulls: list[list[Point]]) -> list[Array]:
+        choices = [_as_choices(hulls[stage.part]) for stage in self._stages]
+        return build_outlook(self._stages, choices, self._guides, self._width, self._search.check)
+
+    def _forward(
+        self,
+        points: list[list[Point]],
+        outlook: list[Array],
+        endings: list[Endings | None] | None,
+        screen: Screen,
+        room: int,
+    ) -> Outcome:
+        choices = [_as_choices(points[stage.part]) for stage in self._stages]
+        check = self._search.check
+        outcome = sweep_forward(self._stages, choices, outlook, endings, screen, room, check)
+        self._guides[: len(outcome.guides)] = outcome.guides
+        return outcome
+
+    def _points(self, points: list[list[Point]], outcome: Outcome) -> list[Point] | None:
+        if outcome.picks is None:
+            return None
+        return [points[stage.part][pick] for stage, pick in zip(self._stages, outcome.picks)]
+
+
+def _as_choices(points: list[Point]) -> Choices:
+    loss, z, y = bulk.columns(points, 0, 2, 3)
+    if len(points[0]) > COST:
+        return Choices(loss, z, y, *bulk.columns(points, COST, COUNT))
+    return Choices(loss, z, y, np.zeros(len(points)), np.zeros(len(points)))

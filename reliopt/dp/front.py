@@ -1,0 +1,35 @@
+"""Every step of the trade-off between cost and reliability, from one pass up the tree."""
+
+from collections.abc import Iterator
+from math import inf
+
+from reliopt.dp.hull import chosen_edges
+from reliopt.dp.labels import COST, Screen, TreeLabels, as_pair
+from reliopt.dp.resources import as_resource, useful_edges
+from reliopt.rows import Design, Row
+from reliopt.search import Search
+
+
+def pareto_designs(search: Search) -> Iterator[tuple[Design, float]]:
+    """Designs of a series-parallel graph with their losses, by rising cost.
+
+    Among them is the best design for every budget. It is the labelled program with no prices.
+    """
+    problem, instance = search.problem, search.problem.instance
+    budget = inf if instance.budget is None else instance.budget
+    rows = [Row("cost", dict(enumerate(problem.costs)), budget)]
+    rows += problem.limits[:1] if instance.max_edges is not None else []
+    resources = [as_resource(problem, row) for row in rows]
+    free = [e for e, on in enumerate(useful_edges(problem)) if on and not problem.fixed[e]]
+    screen = Screen(as_pair((resource.limit for resource in resources), inf))
+    labels = TreeLabels(search, resources, problem.fixed).build(free, screen, None)
+    if problem.tree.root is None:
+        return
+    least = inf
+    for label in sorted(labels[problem.tree.root], key=lambda label: (label[COST], label[1])):
+        search.check()
+        if label[1] < least:
+            design = problem.with_fixed(chosen_edges([label]))
+            if problem.is_allowed(design):
+                least = label[1]
+                yield design, least

@@ -1,0 +1,133 @@
+"""Designs of one part as points, and the few of them that can be best in some surroundings.
+
+A point is (loss, closed, z, y, first, second, ...): the part's state, its loss if it has to be
+connected on its own, and the two points that it was made from. For an edge, `first` is the
+edge's index if it is chosen, and `second` is None.
+
+In surroundings that leave the terminals apart with probability β, the whole network has a
+reliability in proportion to (1 − β)·exp(−loss) + β·exp(−closed). That is linear, so only the
+upper-right convex hull of the points (exp(−loss), exp(−closed)) matters.
+"""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from math import exp, expm1, inf, log, log1p
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from reliopt.dp import bulk
+from reliopt.graph.parts import ABSENT, Rule, State, closed_loss, series
+
+Point = tuple[Any, ...]
+
+BY_LOSSES = itemgetter(0, 1)
+MANY_PAIRS = 150  # from here on NumPy is faster than a loop
+
+
+def as_point(state: State, edge: int | None = None) -> Point:
+    return state[0], closed_loss(state), state[1], state[2], edge, None
+
+
+NOT_CHOSEN = as_point(ABSENT)
+
+
+def chosen_edges(points: Iterable[Point]) -> list[int]:
+    """The edges of the designs that the points stand for."""
+    edges, stack = [], list(points)
+    while stack:
+        point = stack.pop()
+        if point[5] is not None:
+            stack += point[4:6]
+        elif point[4] is not None:
+            edges.append(point[4])
+    return edges
+
+
+def upper_hull(points: list[Point]) -> list[Point]:
+    """The points that are best for some β, in order of rising β."""
+    if len(points) < 2:
+        return points
+    points = sorted(points, key=BY_LOSSES)
+    front = points[:1]
+    least = front[0][1]
+    for point in points:
+        if point[1] < least:
+            least = point[1]
+            front.append(point)
+    if len(front) < 3:
+        return front
+
+    hull, turns = front[:1], [-inf]
+    for point in front[1:]:
+        while (turn := _turning_point(hull[-1], point)) <= turns[-1]:
+            hull.pop()
+            turns.pop()
+        hull.append(point)
+        turns.append(turn)
+    return hull
+
+
+def _turning_point(first: Point, second: Point) -> float:
+    """log(β / (1 − β)) at which the second point overtakes the first."""
+    gives_up, gains = -expm1(first[0] - second[0]), -expm1(second[1] - first[1])
+    return log(gives_up) - log(gains) + second[1] - first[0]
+
+
+def merge(rule: Rule, firsts: list[Point], seconds: list[Point]) -> list[Point]:
+    """The hull of a part, from the hulls of its halves."""
+    pairs: Iterable[tuple[Point, list[Point]]]
+    if len(firsts) * len(seconds) > MANY_PAIRS:
+        pairs = ((firsts[i], [seconds[j]]) for i, j in bulk.front_pairs(rule, firsts, seconds))
+    else:
+        pairs = zip(firsts, [seconds] * len(firsts))
+    points = []
+    for first, partners in pairs:
+        for second in partners:
+            try:
+                loss, z, y = rule(first[2], first[3], second[2], second[3])
+            except ZeroDivisionError:
+                continue
+            loss += first[0] + second[0]
+            points.append((loss, loss + log1p(z / y) if y else inf, z, y, first, second))
+    return upper_hull(points)
+
+
+def completion(z: float, y: float, surroundings: list[Point]) -> float:
+    """The least loss that these surroundings add to a part with this z and y."""
+    least = inf
+    for outer in surroundings:
+        if y or outer[3]:
+            loss = outer[0] + series(z, y, outer[2], outer[3])[0]
+            if loss < least:
+                least = loss
+    return least
+
+
+def within(points: list[Point], surroundings: list[Point], threshold: float) -> list[Point]:
+    """The points that some surroundings complete to a loss of `threshold` or less."""
+    if len(points) * len(surroundings) > MANY_PAIRS:
+        loss, z, y = bulk.columns(points, 0, 2, 3)
+        kept = np.flatnonzero(loss + bulk.completion(z, y, surroundings) <= threshold)
+        return [points[index] for index in kept.tolist()]
+    return [p for p in points if p[0] + completion(p[2], p[3], surroundings) <= threshold]
+
+
+def neutral_surroundings(hull: list[Point], loss: float) -> list[Point]:
+    """Surroundings for a part of which only a bound, `loss`, is known on the whole network.
+
+    A design of the part is worse than the hull by at least its least regret over all β, and
+    that least is at 0, at 1 or at a corner of the hull. So for each such β there is one point,
+    in which the hull's best comes to exactly `loss`.
+    """
+    turns = [-inf, *(_turning_point(*pair) for pair in pairwise(hull)), inf]
+    surroundings = []
+    for turn in turns:
+        odds = exp(-abs(turn))
+        small, large = odds / (1 + odds), 1 / (1 + odds)
+        z, y = (large, small) if turn > 0 else (small, large)
+        best = completion(z, y, hull)
+        if best < inf:
+            surroundings.append(as_point((loss - best, z, y)))
+    return surroundings

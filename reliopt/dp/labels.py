@@ -1,0 +1,149 @@
+"""The labelled program: for each part, every design that can still be in an optimum.
+
+A label is a point with no prices in its losses, followed by what it uses of two resources,
+`cost` and `count`. With one limit, `count` is always 0.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+from math import inf, log1p
+from operator import itemgetter
+
+import numpy as np
+
+from reliopt.dp import bulk
+from reliopt.dp.hull import MANY_PAIRS, NOT_CHOSEN, Point, as_point, completion, upper_hull
+from reliopt.dp.resources import Resource
+from reliopt.graph.parts import RULES, Rule
+from reliopt.search import Search
+
+Label = Point
+
+COST, COUNT = 6, 7
+_BY_USE = itemgetter(COUNT, COST)
+_LABEL_BYTES = 300
+
+
+@dataclass(frozen=True)
+class Screen:
+    """A label passes within the limits, if its best priced completion is within the threshold."""
+
+    limits: tuple[float, float]
+    prices: tuple[float, float] = (0.0, 0.0)
+    threshold: float = inf
+
+
+def as_pair(values: Iterable[float], filler: float) -> tuple[float, float]:
+    first, second, *_ = *values, filler, filler
+    return first, second
+
+
+class TreeLabels:
+    """Holds the labels of one design, `base`, and builds on them where other designs differ."""
+
+    def __init__(self, search: Search, resources: list[Resource], base: bytes) -> None:
+        self._search, self._tree = search, search.problem.tree
+        states = search.problem.states
+        costs, counts, *_ = [resource.weights for resource in resources] + [[0.0] * len(states)]
+        self._absent = (*NOT_CHOSEN, 0.0, 0.0)
+        self._chosen = [(*as_point(s, e), costs[e], counts[e]) for e, s in enumerate(states)]
+        self._base = [[label if on else self._absent] for label, on in zip(self._chosen, base)]
+        anything = Screen((inf, inf))
+        for kind, first, second in self._tree.steps:
+            pairs = ((a, b) for a in self._base[first] for b in self._base[second])
+            self._base.append(_combined(RULES[kind], pairs, anything, None))
+
+    def build(
+        self, free: Iterable[int], screen: Screen, outer: list[list[Point]] | None
+    ) -> list[list[Label]]:
+        """The labels of the topmost parts, over the designs that differ only on `free`."""
+        labels = self._base.copy()
+        is_open = bytearray(len(labels))
+        for edge in free:
+            is_open[edge] = True
+            labels[edge] = _undominated([self._absent, self._chosen[edge]])
+        for part, (kind, first, second) in enumerate(self._tree.steps, self._tree.num_edges):
+            if is_open[first] or is_open[second]:
+                self._search.check()
+                is_open[part] = True
+                around = None if outer is None else outer[part]
+                labels[part] = self._merge(RULES[kind], labels[first], labels[second], screen, around)
+                labels[first] = labels[second] = []  # frees those that nothing was built on
+        return labels
+
+    def _merge(
+        self,
+        rule: Rule,
+        firsts: list[Label],
+        seconds: list[Label],
+        screen: Screen,
+        outer: list[Point] | None,
+    ) -> list[Label]:
+        if len(firsts) * len(seconds) <= MANY_PAIRS:
+            pairs = ((first, second) for first in firsts for second in seconds)
+            return _undominated(_combined(rule, pairs, screen, outer))
+
+        cost1, count1 = bulk.columns(firsts, COST, COUNT)
+        cost2, count2 = bulk.columns(seconds, COST, COUNT)
+
+        def use(batch: bulk.Pairs) -> tuple[bulk.Vector, bulk.Vector]:
+            i, j = batch.first, batch.second
+            return cost1[i] + cost2[j], count1[i] + count2[j]
+
+        def thinned(batches: list[bulk.Pairs]) -> bulk.Pairs:
+            batch = bulk.concatenate(batches)
+            return batch.take(bulk.undominated(batch, *use(batch)))
+
+        kept: list[bulk.Pairs] = []
+        waiting = 0
+        for batch in bulk.all_pairs(rule, firsts, seconds):
+            cost, count = use(batch)
+            passes = (cost <= screen.limits[0]) & (count <= screen.limits[1])
+            if outer is not None:
+                priced = batch.loss + screen.prices[0] * cost + screen.prices[1] * count
+                passes &= priced + bulk.completion(batch.z, batch.y, outer) <= screen.threshold
+            kept.append(batch.take(passes))
+            waiting += len(kept[-1].loss)
+            if waiting > max(2**17, 4 * len(kept[0].loss)):
+                kept = [thinned(kept)]
+                waiting = len(kept[0].loss)
+            self._search.check(_LABEL_BYTES * waiting)
+        best = thinned(kept)
+        pairs = ((firsts[i], seconds[j]) for i, j in zip(best.first.tolist(), best.second.tolist()))
+        return _undominated(_combined(rule, pairs, screen, None))
+
+
+def _combined(
+    rule: Rule, pairs: Iterable[tuple[Label, Label]], screen: Screen, outer: list[Point] | None
+) -> list[Label]:
+    (most_cost, most_count), (cost_price, count_price) = screen.limits, screen.prices
+    labels = []
+    for first, second in pairs:
+        cost, count = first[COST] + second[COST], first[COUNT] + second[COUNT]
+        if cost > most_cost or count > most_count:
+            continue
+        try:
+            loss, z, y = rule(first[2], first[3], second[2], second[3])
+        except ZeroDivisionError:
+            continue
+        loss += first[0] + second[0]
+        priced = loss + cost_price * cost + count_price * count
+        if outer is None or priced + completion(z, y, outer) <= screen.threshold:
+            closed = loss + log1p(z / y) if y else inf
+            labels.append((loss, closed, z, y, first, second, cost, count))
+    return labels
+
+
+def _undominated(labels: list[Label]) -> list[Label]:
+    """Those on the hull of all labels with the same count and no more cost."""
+    if len(labels) < 2:
+        return labels
+    kept = []
+    hull: list[Label] = []
+    hull_count = None
+    for (count, cost), group in groupby(sorted(labels, key=_BY_USE), key=_BY_USE):
+        hull = upper_hull([*(hull if count == hull_count else ()), *group])
+        hull_count = count
+        kept += [label for label in hull if label[COST] == cost]
+    return kept

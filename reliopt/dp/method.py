@@ -1,0 +1,94 @@
+"""`--method dp`: price the limits, then run the labelled program just above the bound."""
+
+from math import inf, log
+
+from reliopt.dp.hull import chosen_edges
+from reliopt.dp.labels import Screen, TreeLabels, as_pair
+from reliopt.dp.prices import Dual, best_prices
+from reliopt.dp.pricing import Pricer
+from reliopt.dp.resources import Resource, binding_resources, useful_edges
+from reliopt.errors import InputError
+from reliopt.problem import Problem
+from reliopt.rows import Design
+from reliopt.search import Search
+
+_FIRST_FREE_EDGES = 12
+_SMALL = 300  # edges; up to here a round at the incumbent's own loss is cheap enough for cores
+
+
+def run(search: Search) -> None:
+    problem = search.problem
+    if problem.constraints:
+        raise InputError(
+            "method dp takes an edge limit, a budget and fixed edges, but no other constraints; "
+            "--method auto takes any"
+        )
+    resources, useful = binding_resources(problem), useful_edges(problem)
+    if not resources:
+        search.offer(useful)
+        search.prove(problem.loss(useful))
+        return
+    # All spanning trees have as many edges, so the cheapest is least in both resources.
+    cheapest = problem.lightest_design(dict(enumerate(resources[0].weights)))
+    search.offer(_filled(problem, resources, cheapest, useful))
+    pricer = Pricer(search, problem.fixed, useful)
+    dual = best_prices(pricer, resources, cheapest)
+    if dual is not None and not search.is_closed:
+        _close_gap(pricer, resources, dual)
+
+
+def _filled(problem: Problem, resources: list[Resource], start: Design, useful: Design) -> Design:
+    """A first design, so that there is one at any limit: the best value for money that fits."""
+    weights = resources[0].weights
+
+    def badness(edge: int) -> float:
+        q = problem.states[edge][1]
+        return log(q) / weights[edge] if q and weights[edge] else -inf
+
+    design = bytearray(start)
+    left = [resource.limit - resource.used(start) for resource in resources]
+    for edge in sorted((e for e, on in enumerate(useful) if on and not start[e]), key=badness):
+        after = [room - resource.weights[edge] for room, resource in zip(left, resources)]
+        if min(after) >= 0:
+            design[edge], left = 1, after
+    return bytes(design)
+
+
+def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
+    """Each round finds the best design with a loss up to some level, or proves there is none."""
+    search, priced = pricer.search, dual.priced
+    gap = search.cutoff - dual.bound
+    if gap <= priced.noise <= 1e-12 * min(search.loss, 10):
+        search.prove(search.cutoff)  # the bound is met, but for rounding
+        return
+    margin = dual.allowance + 2 * priced.noise
+    outer = pricer.surroundings(priced, search.cutoff + margin)
+    base = priced.design or pricer.upper
+    # The least loss of a design that differs from the base on each edge.
+    flips = sorted(
+        (bounds[not base[edge]] - margin, edge)
+        for edge, bounds in pricer.edge_bounds(priced, outer).items()
+    )
+    tree_labels = TreeLabels(search, resources, base)
+    limits = as_pair((resource.limit for resource in resources), inf)
+
+    reach = max(flips[: _FIRST_FREE_EDGES + 1][-1][0] - dual.bound, min(gap, 1.0) / 4096, 1e-305)
+    if pricer.cores and search.problem.num_edges <= _SMALL:
+        reach = inf
+    while not search.is_closed:
+        level = min(search.cutoff, dual.bound + reach)
+        screen = Screen(limits, as_pair(dual.prices, 0.0), level + margin)
+        labels = tree_labels.build([e for loss, e in flips if loss <= level], screen, outer)
+        search.nodes += 1
+        if pricer.cores:
+            if not pricer.cores.search_level(priced.hulls, labels, screen, margin, pricer.design_of):
+                return
+        else:
+            root = search.problem.tree.root
+            for label in sorted(labels[root] if root is not None else [], key=lambda at: at[1]):
+                design = pricer.design_of(chosen_edges([label]))
+                if search.problem.is_allowed(design):
+                    search.offer(design)
+                    break
+        search.prove(level)
+        reach *= 2

@@ -1,0 +1,140 @@
+"""A bound for the sweep: for each partition, how little priced loss the rest can add.
+
+One completion of the design is one row of losses, by partition. There are too many to keep,
+so similar rows are merged into their minimum. A merged row may choose its completion knowing
+the partition, which can only help it, so the bound stays valid. With rows enough it is exact.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliopt.graph.sweep import Stage
+
+Array = NDArray[np.float64]
+
+CUT_OFF = 1e290  # stands for an infinite loss, and can be subtracted from itself
+_TELLING_PARTITIONS = 192
+
+
+class Choices(NamedTuple):
+    """The designs of the part at one stage. Prices are in `loss`, or else are on the other two."""
+
+    loss: Array
+    z: Array
+    y: Array
+    cost: Array
+    count: Array
+
+
+class Guide(NamedTuple):
+    """Good partial designs before a stage: their priced losses and their partitions' odds."""
+
+    loss: Array
+    shares: Array
+
+
+def build_outlook(
+    stages: list[Stage],
+    choices: list[Choices],
+    guides: list[Guide],
+    width: int,
+    check: Callable[[float], None],
+) -> list[Array]:
+    """Up to `width` rows before each stage and after the last. The last column is "cut off"."""
+    layers = [np.array([[0.0, CUT_OFF]])]
+    for stage, options, guide in zip(reversed(stages), reversed(choices), reversed(guides)):
+        after = layers[-1]
+        check(8 * len(after) * len(stage.split) * (6 + 3 * len(options.z)))
+        split, joined = after.take(stage.split, axis=1), after.take(stage.joined, axis=1)
+        rows = np.concatenate(
+            [_before(split, joined, *option) for option in zip(options.loss, options.z, options.y)]
+        )
+        least = rows.min(axis=1)
+        rows = rows[least <= max(least.min(), CUT_OFF / 2)]
+        if len(rows) > width:
+            rows = _merged(rows, guide, width)
+        layers.append(np.concatenate([rows, np.full((len(rows), 1), CUT_OFF)], axis=1))
+    return layers[::-1]
+
+
+def _before(split: Array, joined: Array, loss: float, z: float, y: float) -> Array:
+    """loss − log(z·exp(−split) + y·exp(−joined)), where joined ≤ split."""
+    if not y:
+        return split + loss
+    lead = np.minimum(joined - split, 0.0)
+    if z < 0.99:
+        return joined + (loss - np.log1p(z * np.expm1(lead)))
+    return joined + (loss - np.log(y + z * np.exp(lead)))
+
+
+def least_losses(shares: Array, split: Array, joined: Array, options: Choices) -> Array:
+    """The least loss after each partial design (a row) takes each option (a column)."""
+    floor = joined.min()
+    result = np.empty((len(shares), len(options.z)))
+    fails = [shares @ -np.expm1(floor - rows).T for rows in (split, joined)]
+    for index, (z, y) in enumerate(zip(options.z, options.y)):
+        result[:, index] = (z * fails[0] + y * fails[1]).min(axis=1)
+    if result.min() < 0.99:
+        return floor - np.log1p(-np.minimum(result, 1.0) * (1 - 4e-15))
+    works = [shares @ np.exp(floor - rows).T for rows in (split, joined)]
+    for index, (z, y) in enumerate(zip(options.z, options.y)):
+        result[:, index] = (z * works[0] + y * works[1]).max(axis=1)
+    return floor - np.log(result * (1 + 1e-14) + 1e-300)
+
+
+def _merged(rows: Array, guide: Guide, width: int) -> Array:
+    """At most `width` rows, each the minimum of a group that the guide can hardly tell apart.
+
+    Rows that differ by a constant merge for free, so groups are formed on shape. They are
+    finest around the rows that complete the guide best.
+    """
+    weights = guide.shares.mean(axis=0)
+    floor = rows.min(axis=1, keepdims=True)
+    fails = -np.expm1(floor - rows)
+    value = floor - np.log1p(-np.minimum(fails @ guide.shares.T, 1 - 1e-9))
+    regret = (value + guide.loss).min(axis=1)
+    regret -= regret.min()
+
+    if len(weights) > _TELLING_PARTITIONS:
+        telling = np.argpartition(-weights * fails.mean(axis=0), _TELLING_PARTITIONS)
+        telling = telling[:_TELLING_PARTITIONS]
+        weights, fails = weights[telling], fails[:, telling]
+    shape = np.sqrt(fails * weights)
+    shape -= shape[regret.argmin()]
+    shape = (shape / (np.abs(shape).max() or 1.0)).astype(np.float32)
+    norms = (shape * shape).sum(axis=1)
+    distances = shape @ (-2 * shape.T)
+    distances += norms
+    distances += norms[:, None]
+
+    scale = np.partition(regret, len(regret) // QQ)[len(regret) // QQ] + 1e-300
+    with np.errstate(over="ignore"):
+        priority = (1 / (1 + regret / scale) ** PW).astype(np.float32)
+    centres = [int(regret.argmin())]
+    nearest = distances[centres[0]].copy()
+    for _ in range(width - 1):
+        nearest[centres[-1]] = 0
+        centre = int((nearest * priority).argmax())
+        if nearest[centre] <= 0:
+            break
+        centres.append(centre)
+        np.minimum(nearest, distances[centre], out=nearest)
+
+    group = distances[centres].argmin(axis=0)
+    group[centres] = np.arange(len(centres))
+    result = rows[centres]
+    rest = np.setdiff1d(np.arange(len(rows)), centres, assume_unique=True)
+    while len(rest):
+        groups, first = np.unique(group[rest], return_index=True)
+        if len(groups) < 4:
+            for index in groups:
+                np.minimum(result[index], rows[rest[group[rest] == index]].min(axis=0), out=result[index])
+            break
+        result[groups] = np.minimum(result[groups], rows[rest[first]])
+        rest = np.delete(rest, first)
+    return result
+import os
+QQ=int(os.environ.get("QQ",10)); PW=float(os.environ.get("PW",2))

@@ -1,0 +1,152 @@
+"""The prices of the edge limit and the budget that give the best bound.
+
+Each design that pricing finds is a plane above the bound, as a function of the prices. The
+next prices are those at which the planes so far peak (Kelley's method).
+"""
+
+from collections.abc import Callable
+from math import inf, sqrt
+from typing import NamedTuple
+
+from reliopt.dp.pricing import Priced, Pricer
+from reliopt.dp.resources import Resource
+from reliopt.rows import Design
+
+_MOST_ROUNDS = 100
+
+
+class Plane(NamedTuple):
+    """A design, or a mixture of designs: its loss, and by how much it exceeds each limit."""
+
+    loss: float
+    excess: tuple[float, ...]
+
+    def at(self, prices: tuple[float, ...]) -> float:
+        return self.loss + sum(price * excess for price, excess in zip(prices, self.excess))
+
+
+class Dual(NamedTuple):
+    """No design within the limits has less loss than `priced.bound` − `allowance`."""
+
+    prices: tuple[float, ...]
+    allowance: float
+    priced: Priced
+
+    @property
+    def bound(self) -> float:
+        return self.priced.bound - self.allowance
+
+
+def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design) -> Dual | None:
+    """Offers designs and proves bounds on the way. None if that closed the search."""
+    search = pricer.search
+
+    def plane_of(design: Design, loss: float) -> Plane:
+        return Plane(loss, tuple(resource.used(design) - resource.limit for resource in resources))
+
+    planes = [plane_of(design, search.problem.loss(design)) for design in (cheapest, pricer.upper)]
+    search.prove(planes[1].loss)
+    # With cores the designs are only nearly the best, so the last digits are out of reach.
+    precision = 1e-3 if pricer.cores else 1e-13
+    bracket = _Bracket()
+    best = None
+    for _ in range(_MOST_ROUNDS):
+        if search.is_closed:
+            return None
+        peak = _peak(planes, ())[0]
+        allowance = sum(price * (r.limit or 1) for price, r in zip(peak, resources))
+        factor = bracket.steer(allowance)
+        prices = tuple(factor * price for price in peak)
+        dual = price_resources(pricer, resources, prices)
+        search.nodes += 1
+        search.prove(dual.bound - dual.priced.noise)
+        if best is None or dual.bound > best.bound or (pricer.cores and factor == 1):
+            best = dual
+        design = dual.priced.design
+        if design is None:
+            break
+
+        plane = plane_of(design, 0.0)
+        overspent = plane.at(prices)
+        loss = dual.bound - overspent
+        if pricer.cores or loss < 1e-4 * dual.priced.bound:
+            loss = search.problem.loss(design)  # where the subtraction has left few digits
+        plane = plane._replace(loss=loss)
+        if max(plane.excess) <= 0 and loss < search.loss:
+            search.offer(design)
+        bracket.record(factor * allowance, is_too_low=overspent > 0)
+        expected = min(other.at(prices) for other in planes)
+        if factor == 1 and plane.at(prices) >= expected * (1 - precision) - dual.priced.noise:
+            break
+        planes.append(plane)
+    return best
+
+
+def price_resources(pricer: Pricer, resources: list[Resource], prices: tuple[float, ...]) -> Dual:
+    edge_prices = [prices[0] * weight for weight in resources[0].weights]
+    for price, resource in zip(prices[1:], resources[1:]):
+        edge_prices = [p + price * weight for p, weight in zip(edge_prices, resource.weights)]
+    allowance = sum(price * resource.limit for price, resource in zip(prices, resources))
+    return Dual(prices, allowance, pricer.solve(edge_prices))
+
+
+class _Bracket:
+    """Bisects the size of the prices in logarithms, until it is known within a small factor.
+
+    Kelley's steps alone would crawl where each edge divides the loss, as in a parallel bundle.
+    """
+
+    def __init__(self) -> None:
+        self._low, self._high, self._misses = 0.0, inf, 0
+
+    def steer(self, size: float) -> float:
+        """The factor for prices of this size."""
+        if not size or self._high == inf or self._high < 64 * self._low:
+            return 1.0
+        if self._low:
+            return sqrt(self._low) * sqrt(self._high) / size
+        self._misses += 1
+        if self._misses < 3 or size < 1e-290:
+            return 1.0
+        return max(0.5 ** min(2**self._misses // 4, 300), 1e-300 / size)
+
+    def record(self, size: float, is_too_low: bool) -> None:
+        if is_too_low:
+            self._low = max(self._low, size)
+        else:
+            self._high = min(self._high, size)
+
+
+def _peak(planes: list[Plane], outer: tuple[float, ...]) -> tuple[tuple[float, ...], Plane]:
+    """The best prices that start with `outer`, and the mixture of planes that they pick.
+
+    The first plane is within every limit.
+    """
+    index = len(outer)
+    if index == len(planes[0].excess):
+        return outer, min(planes, key=lambda plane: plane.at(outer))
+    return _line_search(lambda price: _peak(planes, (*outer, price)), planes[0], outer)
+
+
+def _line_search(
+    best_at: Callable[[float], tuple[tuple[float, ...], Plane]],
+    under: Plane,
+    outer: tuple[float, ...],
+) -> tuple[tuple[float, ...], Plane]:
+    """Raises one price until its limit is met, by crossing a plane over it with one under it."""
+    index = len(outer)
+    prices, over = best_at(0.0)
+    if over.excess[index] <= 0:
+        return prices, over
+    for _ in range(_MOST_ROUNDS):
+        spread = over.excess[index] - under.excess[index]
+        price = max(under.at(outer) - over.at(outer), 0.0) / spread
+        prices, plane = best_at(price)
+        here = (*outer, price)
+        crossing = min(over.at(here), under.at(here))
+        if plane.at(here) >= crossing - 1e-13 * abs(crossing):
+            break
+        over, under = (plane, under) if plane.excess[index] > 0 else (over, plane)
+    share = -under.excess[index] / (over.excess[index] - under.excess[index])
+    mixed = [share * a + (1 - share) * b for a, b in zip(over.excess, under.excess)]
+    return prices, Plane(share * over.loss + (1 - share) * under.loss, tuple(mixed))

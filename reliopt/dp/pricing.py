@@ -1,0 +1,152 @@
+"""The priced problem: the least loss plus prices of the chosen edges, with no limit at all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+from math import fsum, inf, sqrt
+
+from reliopt.dp.cores import CorePricer
+from reliopt.dp.hull import (
+    NOT_CHOSEN,
+    Point,
+    as_point,
+    chosen_edges,
+    completion,
+    merge,
+    neutral_surroundings,
+    within,
+)
+from reliopt.graph.parts import OUTER_RULES, RULES
+from reliopt.rows import Design
+from reliopt.search import Search
+
+_CHECK_EVERY = 64  # steps
+
+
+@dataclass
+class Priced:
+    """`bound` is at most the least priced loss. Without cores it is that, and `design` has it.
+
+    `noise` is how far rounding can have moved a priced loss. `hulls` leave out `constant`: the
+    prices of loops and of the edges that had to be chosen.
+    """
+
+    prices: Sequence[float]
+    hulls: list[list[Point]]
+    constant: float
+    bound: float
+    noise: float
+    design: Design | None
+
+
+class Pricer:
+    """Prices the designs between `lower` and `upper`: all edges of one, none outside the other."""
+
+    def __init__(
+        self, search: Search, lower: Design, upper: Design, parent: "Pricer | None" = None
+    ) -> None:
+        self.search, self.lower, self.upper = search, lower, upper
+        problem = self._problem = search.problem
+        tree = problem.tree
+        self.free = [e for e in range(problem.num_edges) if lower[e] != upper[e]]
+        self._chosen: list[Point] = (
+            parent._chosen if parent else [as_point(s, e) for e, s in enumerate(problem.states)]
+        )
+        self.cores: CorePricer | None = None
+        if tree.cores:
+            self.cores = parent.cores if parent else CorePricer(search)
+
+        # A part with no free edge has the same single point at all prices.
+        self._hulls = [[point if on else NOT_CHOSEN] for point, on in zip(self._chosen, lower)]
+        self._is_open = [low != high for low, high in zip(lower, upper)]
+        self._open_steps = []
+        for part, (kind, first, second) in enumerate(tree.steps, tree.num_edges):
+            is_open = self._is_open[first] or self._is_open[second]
+            self._is_open.append(is_open)
+            if is_open:
+                self._open_steps.append((part, kind, first, second))
+                self._hulls.append([])
+            else:
+                self._hulls.append(merge(RULES[kind], self._hulls[first], self._hulls[second]))
+
+    @cached_property
+    def _free_loops(self) -> list[int]:
+        return [e for e in self._problem.tree.loops if self._is_open[e]]
+
+    def solve(self, prices: Sequence[float]) -> Priced:
+        """One pass up the tree, and one relaxed pass through the cores if there are any."""
+        hulls = self._hulls.copy()
+        for edge in self.free:
+            price = prices[edge]
+            _, closed, z, y, _, _ = self._chosen[edge]
+            point = (price, price + closed, z, y, edge, None)
+            hulls[edge] = [point] if price <= 0 else [NOT_CHOSEN, point] if y else [NOT_CHOSEN]
+        for part, kind, first, second in self._open_steps:
+            hulls[part] = merge(RULES[kind], hulls[first], hulls[second])
+            if not part % _CHECK_EVERY or len(hulls[part]) > _CHECK_EVERY:
+                self.search.check()
+
+        root = self._problem.tree.root
+        picks: list[Point] | None
+        if self.cores:
+            bound, picks = self.cores.solve(hulls)
+        elif root is None:
+            bound, picks = 0.0, []
+        else:
+            picks = hulls[root][-1:]
+            bound = picks[0][1] if picks else inf
+        loops = [edge for edge in self._free_loops if prices[edge] < 0]
+        constant = fsum(compress(prices, self.lower)) + fsum(prices[edge] for edge in loops)
+        if bound == inf:
+            return Priced(prices, hulls, constant, inf, 0.0, None)
+
+        design = None if picks is None else self.design_of(chosen_edges(picks) + loops)
+        negative = sum(price for edge in self.free if (price := prices[edge]) < 0)
+        size = abs(bound) - 2 * negative + abs(constant)
+        noise = 4e-16 * (8 + sqrt(len(hulls))) * size
+        return Priced(prices, hulls, constant, bound + constant, noise, design)
+
+    def design_of(self, edges: list[int]) -> Design:
+        design = bytearray(self.lower)
+        for edge in edges:
+            design[edge] = 1
+        return bytes(design)
+
+    def surroundings(self, priced: Priced, threshold: float) -> list[list[Point]]:
+        """One pass down: for each part, the priced rests that can stay within the threshold."""
+        tree, hulls = self._problem.tree, priced.hulls
+        outer: list[list[Point]] = [[]] * len(hulls)
+        for core in tree.cores:
+            for link in core:
+                outer[link.part] = neutral_surroundings(hulls[link.part], priced.bound)
+        if tree.root is not None:
+            rest = priced.bound - hulls[tree.root][-1][1] if tree.cores else priced.constant
+            outer[tree.root] = [as_point((rest, 1.0, 0.0))]
+        for part, kind, first, second in reversed(self._open_steps):
+            for child, sibling in ((first, second), (second, first)):
+                if self._is_open[child]:
+                    points = merge(OUTER_RULES[kind], outer[part], hulls[sibling])
+                    if len(points) > 1:
+                        points = within(points, hulls[child], threshold)
+                    outer[child] = points
+            if not part % _CHECK_EVERY or len(outer[part]) > _CHECK_EVERY:
+                self.search.check()
+        return outer
+
+    def edge_bounds(
+        self, priced: Priced, outer: list[list[Point]]
+    ) -> dict[int, tuple[float, float]]:
+        """For each free edge, the least priced loss without it and with it.
+
+        Either may be overstated where it is above the threshold of `outer`.
+        """
+        bounds = {}
+        for edge in self.free:
+            _, _, z, y, _, _ = self._chosen[edge]
+            with_edge = priced.prices[edge] + completion(z, y, outer[edge])
+            bounds[edge] = completion(1.0, 0.0, outer[edge]), with_edge
+        for edge in self._free_loops:
+            price = priced.prices[edge]
+            bounds[edge] = priced.bound + max(-price, 0), priced.bound + max(price, 0)
+        return bounds

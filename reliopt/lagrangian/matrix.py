@@ -1,0 +1,69 @@
+"""The rows as one sparse matrix, scaled, and what they imply about the edges."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliopt.rows import Design, Row
+
+Vector = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+def as_mask(design: Design) -> Mask:
+    return np.frombuffer(design, dtype=bool)
+
+
+class RowMatrix:
+    """Each row is loosened by its rounding allowance, and its largest weight is near 1."""
+
+    def __init__(self, rows: list[Row], num_edges: int) -> None:
+        rows = [row.loosened() for row in rows if row.weights]
+        # A power of two changes no digit.
+        scales = [2.0 ** np.frexp(max(map(abs, row.weights.values())))[1] for row in rows]
+        self.num_rows, self.num_edges = len(rows), num_edges
+        self._rows = np.repeat(np.arange(len(rows)), [len(row.weights) for row in rows])
+        self._edges = np.array([edge for row in rows for edge in row.weights], dtype=np.intp)
+        self._weights = np.array(
+            [weight / scale for row, scale in zip(rows, scales) for weight in row.weights.values()]
+        )
+        sizes = self._by_row(np.abs(self._weights))
+        limits = np.array([min(row.limit / scale, 1e300) for row, scale in zip(rows, scales)])
+        self.limits = np.minimum(limits, sizes + 1)
+        self._sizes = sizes + np.abs(self.limits)
+
+    def _by_row(self, values: Vector) -> Vector:
+        return np.bincount(self._rows, values, self.num_rows)
+
+    def excess(self, design: Mask) -> Vector:
+        """Ax − b."""
+        return self._by_row(self._weights * design[self._edges]) - self.limits
+
+    def edge_prices(self, row_prices: Vector) -> Vector:
+        """Aᵀμ."""
+        return np.bincount(self._edges, self._weights * row_prices[self._rows], self.num_edges)
+
+    def noise(self, row_prices: Vector) -> float:
+        """How far rounding can move Aᵀμ·x − μ·b."""
+        return 1e-15 * float(row_prices @ self._sizes)
+
+    def propagate(self, lower: Design, upper: Design) -> tuple[Design, Design, Mask] | None:
+        """Fix each edge that a row leaves no choice for. None if a row cannot be met.
+
+        Also tells which rows can still be broken.
+        """
+        low, high = as_mask(lower).copy(), as_mask(upper).copy()
+        edges, weights, is_positive = self._edges, self._weights, self._weights > 0
+        while True:
+            at_low, at_high = low[edges], high[edges]
+            least = weights * np.where(is_positive, at_low, at_high)
+            room = self.limits - self._by_row(least) + 1e-14 * self._by_row(np.abs(least))
+            if (room < 0).any():
+                return None
+            is_forced = (at_low != at_high) & (np.abs(weights) > room[self._rows])
+            if not is_forced.any():
+                most = self._by_row(weights * np.where(is_positive, at_high, at_low))
+                return low.tobytes(), high.tobytes(), most > self.limits
+            high[edges[is_forced & is_positive]] = False
+            low[edges[is_forced & ~is_positive]] = True
+            if (low > high).any():
+                return None

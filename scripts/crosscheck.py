@@ -1,0 +1,131 @@
+"""Runs every method that applies on seeded small instances, against exact enumeration."""
+
+import math
+import random
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+import click
+
+import reliopt
+from reliopt import Instance, Result
+from reliopt.options import GENERAL_SOLVERS
+from reliopt.problem import Problem
+from scripts.enumeration import Enumeration, exact_loss
+from scripts.small_instances import small_instance
+
+PRECISION = 1e-10  # relative, in −log R, so in the unreliability where that is small
+DEFAULT_GAPS = {"dp": 0.0, "lagrangian": 1e-6, **dict.fromkeys(GENERAL_SOLVERS, 1e-4)}
+
+
+def _is_close(found: float, exact: float) -> bool:
+    return math.isclose(found, exact, rel_tol=PRECISION)
+
+
+def result_faults(result: Result, judge: Enumeration, gap: float | None = None) -> list[str]:
+    """Everything that is wrong with a solve that ran to its end."""
+    best = exact_loss(judge.best())
+    if best == math.inf:
+        is_right = result.status == "infeasible" and result.selected is None
+        return [] if is_right else [f"status {result.status}, but there is no design"]
+    if result.status != "optimal" or result.selected is None or result.log_reliability is None:
+        return [f"status {result.status}, but the optimum is {math.exp(-best)}"]
+
+    gap = DEFAULT_GAPS[result.method] if gap is None else gap
+    mask = judge.mask(result.selected)
+    loss = exact_loss(judge.reliability(mask))
+    allowed = gap if result.method in GENERAL_SOLVERS else gap * min(math.expm1(min(loss, 1)), 1)
+    checks = {
+        "the design breaks a limit": mask in judge.allowed,
+        "the reliability is not the design's": _is_close(-result.log_reliability, loss),
+        f"loss {loss} is not the optimum {best}": loss - best <= allowed + PRECISION * best,
+        "the bound is under the optimum": result.bound >= math.exp(-best) * (1 - 1e-12),
+        "the gap is over the one asked for": (result.gap or 0) <= max(gap, 1e-11),
+        "the cost is not the design's": result.cost == judge.cost(mask),
+    }
+    return [fault for fault, holds in checks.items() if not holds]
+
+
+def target_faults(instance: Instance, judge: Enumeration, method: str, seed: int) -> list[str]:
+    """The target is one design's reliability, a little lowered, so that rounding plays no part."""
+    if not judge.allowed:
+        return []
+    loss = exact_loss(judge.reliability(random.Random(seed).choice(judge.allowed)))
+    target = math.exp(-loss * (1 + 1e-7)) - 1e-15 * (loss < 1)
+    losses = {mask: exact_loss(judge.reliability(mask)) for mask in judge.allowed}
+
+    def cheapest(slack: float) -> float:
+        return min(judge.cost(m) for m, loss in losses.items() if loss <= slack - math.log(target))
+
+    result = reliopt.solve(instance, method, target=target)
+    if result.status != "optimal" or result.selected is None or result.cost is None:
+        return [f"target {target}: status {result.status}"]
+    is_cheapest = cheapest(3e-16) * (1 - 1e-11) <= result.cost <= cheapest(0) * (1 + 1e-11)
+    if is_cheapest and losses.get(judge.mask(result.selected), math.inf) <= 3e-16 - math.log(target):
+        return []
+    return [f"target {target}: cost {result.cost}, but the least is {cheapest(0)}"]
+
+
+def tradeoff_faults(instance: Instance) -> list[str]:
+    """At every cost that a design has, the curve must give the optimum."""
+    counts_edges = all(edge.cost == 1 for edge in instance.edges)
+    max_edges = None if counts_edges else instance.max_edges
+    judge = Enumeration(Instance(instance.edges, instance.nodes, max_edges, None, instance.constraints))
+    points = reliopt.tradeoff(instance, exact=True).points
+    tolerance = 2e-6 if instance.constraints else PRECISION
+    faults = [
+        f"the step at {point.budget} is wrong"
+        for point in points
+        if (mask := judge.mask(point.selected)) not in judge.allowed
+        or not _is_close(-point.log_reliability, exact_loss(judge.reliability(mask)))
+    ]
+    for mask in judge.allowed:
+        cost = judge.cost(mask) * (1 + 1e-11)
+        found = min((-p.log_reliability for p in points if p.cost <= cost), default=math.inf)
+        if found > exact_loss(judge.reliability(mask)) * (1 + tolerance):
+            return [*faults, f"the curve is too low at {cost}"]
+    return faults
+
+
+def methods_for(instance: Instance) -> list[str]:
+    methods = ["lagrangian"] if instance.constraints else ["dp", "lagrangian"]
+    return methods if Problem(instance).tree.cores else [*methods, *GENERAL_SOLVERS]
+
+
+def check_seed(seed: int) -> tuple[list[str], list[str]]:
+    """What was run for this seed, and the faults."""
+    instance = small_instance(seed)
+    judge = Enumeration(instance)
+    methods = methods_for(instance)
+    gap = 0.0 if seed % 4 == 0 else None
+    found = {m: result_faults(reliopt.solve(instance, m, gap=gap), judge, gap) for m in methods}
+    if seed % 3 == 0:
+        found["target"] = target_faults(instance, judge, methods[seed // 3 % len(methods)], seed)
+    if seed % 5 == 0:
+        found["tradeoff"] = tradeoff_faults(instance)
+    faults = [f"seed {seed}, {name}: {fault}" for name, each in found.items() for fault in each]
+    return [*found, "with a design" if judge.allowed else "infeasible"], faults
+
+
+@click.command()
+@click.option("--instances", default=5000, show_default=True)
+@click.option("--first-seed", default=0, show_default=True)
+@click.option("--jobs", default=2, show_default=True)
+def main(instances: int, first_seed: int, jobs: int) -> None:
+    """Check every method against enumeration. Exits with 1 if any answer is wrong."""
+    runs: Counter[str] = Counter()
+    num_faults = 0
+    with ProcessPoolExecutor(jobs) as pool:
+        seeds = range(first_seed, first_seed + instances)
+        for names, faults in pool.map(check_seed, seeds, chunksize=10):
+            runs.update(names)
+            num_faults += len(faults)
+            for fault in faults:
+                click.echo(fault)
+    click.echo(", ".join(f"{name} {count}" for name, count in sorted(runs.items())))
+    click.echo(f"{instances} instances, {num_faults} faults")
+    raise SystemExit(num_faults > 0)
+
+
+if __name__ == "__main__":
+    main()

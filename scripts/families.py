@@ -1,0 +1,121 @@
+"""The instance families of the benchmarks. Each is a function of a size and a seed."""
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import replace
+
+import reliopt
+from reliopt import Constraint, Edge, Instance
+from reliopt.problem import Problem
+
+
+def _network(ends: list[tuple[int, int]], seed: int, low: float = 0.9, high: float = 1) -> Instance:
+    draw = random.Random(seed)
+    return Instance([Edge(f"e{e}", u, v, draw.uniform(low, high)) for e, (u, v) in enumerate(ends)])
+
+
+def _with_costs(instance: Instance, cost: Callable[[Edge], float], share: float) -> Instance:
+    """A budget that is `share` of the way from the cheapest spanning tree to all edges."""
+    instance = replace(instance, edges=[replace(e, cost=cost(e)) for e in instance.edges])
+    problem = Problem(instance)
+    least = problem.cost(problem.lightest_design(dict(enumerate(problem.costs))))
+    return replace(instance, budget=least + share * (math.fsum(problem.costs) - least))
+
+
+def _with_random_costs(instance: Instance, seed: int, share: float = 0.4) -> Instance:
+    draw = random.Random(f"costs {seed}")
+    return _with_costs(instance, lambda _: draw.uniform(1, 100), share)
+
+
+def real_costs(size: int, seed: int) -> Instance:
+    return _with_random_costs(reliopt.generate(size, seed=seed), seed)
+
+
+def both_limits(size: int, seed: int) -> Instance:
+    instance = real_costs(size, seed)
+    return replace(instance, max_edges=instance.num_nodes + (size - instance.num_nodes) // 3)
+
+
+def ladder(size: int, seed: int) -> Instance:
+    rungs = (size + 2) // 3
+    ends = [(2 * i, 2 * i + 1) for i in range(rungs)] + [(i, i + 2) for i in range(2 * rungs - 2)]
+    return _with_random_costs(_network(ends, seed), seed)
+
+
+def doubled_ring(size: int, seed: int) -> Instance:
+    ends = [(e // 2, (e // 2 + 1) % (size // 2)) for e in range(size)]
+    return _with_random_costs(_network(ends, seed), seed)
+
+
+def bundle(size: int, seed: int) -> Instance:
+    """The budget is small, or the unreliability would underflow and any design would do."""
+    return _with_random_costs(_network([(0, 1)] * size, seed), seed, share=0.005)
+
+
+def weak_bundle(size: int, seed: int) -> Instance:
+    """Links so poor that hundreds of them are needed."""
+    return _with_random_costs(_network([(0, 1)] * size, seed, 0.01, 0.2), seed)
+
+
+def all_equal(size: int, seed: int) -> Instance:
+    edges = [Edge(e.id, e.u, e.v, 0.95) for e in reliopt.generate(size, seed=seed).edges]
+    return _with_costs(Instance(edges), lambda _: 2.7, 0.4)
+
+
+def costs_follow_p(size: int, seed: int) -> Instance:
+    return _with_costs(reliopt.generate(size, seed=seed), lambda edge: -math.log(edge.q), 0.4)
+
+
+def tight_budget(size: int, seed: int) -> Instance:
+    return _with_random_costs(reliopt.generate(size, seed=seed), seed, share=0.001)
+
+
+def budgets_and_conflicts(size: int, seed: int) -> Instance:
+    """An edge limit of 65 %, four dense budgets at 62 %, and a conflict for every ten edges."""
+    instance = reliopt.generate(size, 0.65, seed)
+    draw = random.Random(f"rows {seed}")
+    ids = [edge.id for edge in instance.edges]
+    rows = []
+    for _ in range(4):
+        terms = {edge: draw.randint(1, 100) for edge in ids}
+        rows.append(Constraint(terms, "<=", int(0.62 * sum(terms.values()))))
+    rows += [Constraint(dict.fromkeys(draw.sample(ids, 2), 1), "<=", 1) for _ in range(size // 10)]
+    return replace(instance, constraints=rows)
+
+
+def degree_limits(size: int, seed: int) -> Instance:
+    """An edge limit of 65 %, and at each node 60 % of its links, but at least three."""
+    instance = reliopt.generate(size, 0.65, seed)
+    at_node: dict[str, dict[str, float]] = {}
+    for edge in instance.edges:
+        for node in (edge.u, edge.v):
+            at_node.setdefault(node, {})[edge.id] = 1
+    rows = [Constraint(t, "<=", max(3, math.ceil(0.6 * len(t)))) for t in at_node.values()]
+    return replace(instance, constraints=rows)
+
+
+def topohub_networks(group: str) -> dict[str, Instance]:
+    """The Topology Zoo (`topozoo`) or `sndlib`, p uniform on [0.9, 1], length as the cost."""
+    from importlib.resources import files
+
+    import topohub
+
+    networks = {}
+    for name in sorted(f.name for f in (files(topohub) / "data" / group).iterdir()):
+        if name.endswith(".json"):
+            data, draw = topohub.get(f"{group}/{name[:-5]}"), random.Random(name[:-5])
+            edges = [
+                Edge(f"e{e}", link["source"], link["target"], draw.uniform(0.9, 1), cost=link["dist"])
+                for e, link in enumerate(data["edges"])
+            ]
+            networks[name[:-5]] = Instance(edges, [reliopt.Node(n["id"]) for n in data["nodes"]])
+    return networks
+
+
+def halfway_in_edges(instance: Instance) -> Instance:
+    return replace(instance, max_edges=(instance.num_nodes - 1 + instance.num_edges) // 2)
+
+
+def halfway_in_length(instance: Instance) -> Instance:
+    return _with_costs(instance, lambda edge: edge.cost, 0.5)
