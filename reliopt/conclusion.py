@@ -5,8 +5,10 @@ from math import exp, expm1, inf
 from typing import Any
 
 from reliopt.options import GENERAL_SOLVERS
+from reliopt.problem import Problem
 from reliopt.result import Result, Status
-from reliopt.search import Search
+from reliopt.rows import Design
+from reliopt.search import NEGLIGIBLE_LOSS, Search
 from reliopt.watch import Watch
 
 _NOTABLE_GAP = 0.01  # of the unreliability
@@ -47,6 +49,8 @@ def conclude(search: Search, is_proven: bool | None = None) -> Result:
         }
         if status == "optimal" and search.options.method in GENERAL_SOLVERS:
             notes += _warn_of_many_nines(search.loss, bound)
+        elif search.loss <= NEGLIGIBLE_LOSS and not _cannot_fail(problem, design):
+            notes.append("The unreliability is under 1e-300, where designs are not told apart.")
     return Result(
         status=status,
         bound=0.0 if status == "infeasible" else exp(-bound),
@@ -57,6 +61,11 @@ def conclude(search: Search, is_proven: bool | None = None) -> Result:
         instance=problem.instance,
         **figures,
     )
+
+
+def _cannot_fail(problem: Problem, design: Design) -> bool:
+    sure = bytes(chosen and not q for chosen, (_, q, _) in zip(design, problem.states))
+    return problem.components(sure).count == 1
 
 
 def _warn_of_many_nines(loss: float, bound: float) -> list[str]:

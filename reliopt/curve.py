@@ -74,7 +74,9 @@ def tradeoff(
     if points is not None and exact:
         raise InputError("--points and --exact exclude each other: give one")
     counts_edges = all(edge.cost == 1 for edge in instance.edges)
-    instance = replace(instance, budget=None, max_edges=None if counts_edges else instance.max_edges)
+    instance = replace(
+        instance, budget=None, max_edges=None if counts_edges else instance.max_edges
+    )
     options = Options(time_limit=time_limit, memory_limit=memory_limit, gap=gap, verbose=verbose)
     curve = _Curve(Runner(with_limits(instance, max_edges, alpha, budget), options))
     num_points = None if points is None else as_count(points, "points", 2)
@@ -106,7 +108,9 @@ class _Curve:
     def _sample(self, top: float, num_points: int) -> None:
         problem = self._problem
         least = problem.cost(problem.lightest_design(dict(enumerate(problem.costs))))
-        self._notes.append(f"These are {num_points} evenly spaced budgets; --exact gives all steps.")
+        self._notes.append(
+            f"These are {num_points} evenly spaced budgets; --exact gives all steps."
+        )
         for index in range(num_points - 1 if least < top else 0):
             self._solve(least + (top - least) * index / (num_points - 1))
 
@@ -121,7 +125,8 @@ class _Curve:
             while cost:
                 cost = self._solve(just_under(cost), is_step=True)
         # A step has to gain on the cheaper ones, by more than rounding.
-        steps, least = [], inf
+        steps: list[TradeoffPoint] = []
+        least = inf
         for point in sorted(self._points, key=lambda at: (at.cost, -at.log_reliability)):
             if -point.log_reliability < least * (1 - 1e-13):
                 if steps and just_under(point.cost) <= steps[-1].cost:

@@ -28,7 +28,8 @@ def as_number(value: object, what: str, low: float = -math.inf, high: float = ma
     """The value as a finite float in [low, high], or an error that names `what`."""
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{what} must be a number, not {shown(value)}")
-    number: Any = value
+    # A huge int must not become a float first, and a NumPy float32 cannot hold the limit.
+    number: Any = value if isinstance(value, Integral | float) else float(value)
     if not abs(number) <= LARGEST_NUMBER:
         raise InputError(f"{what} must be finite and at most 1e100 in size, not {shown(value)}")
     if not low <= number <= high:

@@ -122,7 +122,7 @@ def _all_of(kind: type, items: Sequence[Any], where: str) -> tuple[Any, ...]:
     return items
 
 
-def _unique_ids(items: Sequence[Edge] | Sequence[Node], where: str) -> dict[str, int]:
+def _unique_ids(items: Sequence[Edge | Node], where: str) -> dict[str, int]:
     first: dict[str, int] = {}
     for index, item in enumerate(items):
         if first.setdefault(item.id, index) != index:

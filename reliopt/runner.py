@@ -1,5 +1,6 @@
 """Picks a method and runs it on a problem, once or under one limit after another."""
 
+import gc
 import importlib
 from collections.abc import Callable
 from dataclasses import replace
@@ -62,7 +63,15 @@ class Runner:
             search.prove(inf)
             return
         self._prepare(search)
-        self._run(search)
+        # Labels are millions of tuples with no cycles, which the collector would scan in vain.
+        is_collecting = gc.isenabled()
+        if self.options.method not in GENERAL_SOLVERS:
+            gc.disable()
+        try:
+            self._run(search)
+        finally:
+            if is_collecting:
+                gc.enable()
 
     def _prepare(self, search: Search) -> None:
         tree = self.problem.tree

@@ -13,6 +13,7 @@ from reliopt.branch_and_cut.cuts import Cut, row_cut
 from reliopt.branch_and_cut.formulation import Formulation
 from reliopt.branch_and_cut.referee import Referee
 from reliopt.errors import SolverError
+from reliopt.rows import Design
 from reliopt.search import Search
 
 try:
@@ -22,6 +23,10 @@ except ImportError as error:
         f"method scip needs PySCIPOpt ({error}). It comes with the extra `experiments`: "
         "run `pip install '.[experiments]'` in the reliopt folder."
     ) from error
+
+# With a p or q this near its tolerances, SCIP's presolve can lose the optimum. The bounds are
+# then widened by as much, and SCIP may not substitute one column for another.
+_DELICATE = 1e-4
 
 _SOLVED = ("optimal", "gaplimit")
 _STOPPED = ("timelimit", "userinterrupt", "memlimit")
@@ -57,10 +62,11 @@ def run(search: Search) -> None:
         for design in designs:
             search.offer(design)
         referee.prove(-inf if status == "infeasible" else model.getDualbound())
-        if status not in _SOLVED:
+        if status not in _SOLVED or search.is_closed:
             search.watch.should_stop()
             return
-        for design in dict.fromkeys(designs):
+        for design in dict.fromkeys(_maximal(search, design) for design in designs):
+            search.offer(design)
             cuts += (
                 referee.broken_rows(design)
                 or referee.disconnection(design)
@@ -68,14 +74,28 @@ def run(search: Search) -> None:
             )
 
 
+def _maximal(search: Search, design: Design) -> Design:
+    """The design with every edge added that still fits, so that excluding it excludes more."""
+    for edge in range(len(design)):
+        larger = design[:edge] + bytes([1]) + design[edge + 1 :]
+        if search.problem.is_allowed(larger):
+            design = larger
+    return design
+
+
 def _build_model(search: Search, formulation: Formulation, cuts: list[Cut]) -> tuple[Any, Any]:
     model = pyscipopt.Model("reliopt")
     model.hideOutput()
+    is_delicate = any(0 < min(q, p) < _DELICATE for _, q, p in search.problem.states)
+    model.setParam("presolving/donotaggr", is_delicate)
+    model.setParam("presolving/donotmultaggr", is_delicate)
+    padding = _DELICATE * is_delicate
     names, one = formulation.names, formulation.one
     columns = [model.addVar(names[e], "B", lb=search.problem.fixed[e]) for e in range(one)]
+    columns.append(model.addVar(names[one], lb=1, ub=1))
     columns += [
-        model.addVar(names[j], lb=formulation.lower[j], ub=formulation.upper[j])
-        for j in range(one, len(names))
+        model.addVar(name, lb=max(low - padding, 0), ub=min(high + padding, 1))
+        for name, low, high in list(zip(names, formulation.lower, formulation.upper))[one + 1 :]
     ]
     values = [scale * column for scale, column in zip(formulation.scales, columns)]
     for function, column, left, right, _ in formulation.equations:

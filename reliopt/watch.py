@@ -62,7 +62,8 @@ class Watch:
             self.reason = (
                 f"The time limit of {self.time_limit:g} s was reached."
                 if self._is_limit_given
-                else f"The network is too wide to close in {now:.0f} s; --time-limit allows more."
+                else f"Stopped after {now:.0f} s, the default for a network that is not "
+                "series-parallel; --time-limit allows more."
             )
         if now >= self._next_look:
             self._next_look = now + _LOOK_EVERY

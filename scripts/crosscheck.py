@@ -61,7 +61,9 @@ def target_faults(instance: Instance, judge: Enumeration, method: str, seed: int
     if result.status != "optimal" or result.selected is None or result.cost is None:
         return [f"target {target}: status {result.status}"]
     is_cheapest = cheapest(3e-16) * (1 - 1e-11) <= result.cost <= cheapest(0) * (1 + 1e-11)
-    if is_cheapest and losses.get(judge.mask(result.selected), math.inf) <= 3e-16 - math.log(target):
+    if is_cheapest and losses.get(judge.mask(result.selected), math.inf) <= 3e-16 - math.log(
+        target
+    ):
         return []
     return [f"target {target}: cost {result.cost}, but the least is {cheapest(0)}"]
 
@@ -70,7 +72,9 @@ def tradeoff_faults(instance: Instance) -> list[str]:
     """At every cost that a design has, the curve must give the optimum."""
     counts_edges = all(edge.cost == 1 for edge in instance.edges)
     max_edges = None if counts_edges else instance.max_edges
-    judge = Enumeration(Instance(instance.edges, instance.nodes, max_edges, None, instance.constraints))
+    judge = Enumeration(
+        Instance(instance.edges, instance.nodes, max_edges, None, instance.constraints)
+    )
     points = reliopt.tradeoff(instance, exact=True).points
     tolerance = 2e-6 if instance.constraints else PRECISION
     faults = [

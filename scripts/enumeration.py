@@ -74,12 +74,17 @@ class Enumeration:
         rows = [
             ([1.0] * len(edges), "<=", instance.max_edges),
             ([edge.cost for edge in edges], "<=", instance.budget),
-            *(([c.terms.get(e.id, 0) for e in edges], c.sense, c.rhs) for c in instance.constraints),
+            *(
+                ([c.terms.get(e.id, 0) for e in edges], c.sense, c.rhs)
+                for c in instance.constraints
+            ),
         ]
         for terms, sense, rhs in rows:
             if rhs is not None:
                 excess = math.fsum([*terms, -rhs])
                 allowance = 1e-12 * math.fsum(map(abs, [*terms, rhs]))
-                if (sense != ">=" and excess > allowance) or (sense != "<=" and -excess > allowance):
+                if (sense != ">=" and excess > allowance) or (
+                    sense != "<=" and -excess > allowance
+                ):
                     return False
         return True

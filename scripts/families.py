@@ -106,7 +106,9 @@ def topohub_networks(group: str) -> dict[str, Instance]:
         if name.endswith(".json"):
             data, draw = topohub.get(f"{group}/{name[:-5]}"), random.Random(name[:-5])
             edges = [
-                Edge(f"e{e}", link["source"], link["target"], draw.uniform(0.9, 1), cost=link["dist"])
+                Edge(
+                    f"e{e}", link["source"], link["target"], draw.uniform(0.9, 1), cost=link["dist"]
+                )
                 for e, link in enumerate(data["edges"])
             ]
             networks[name[:-5]] = Instance(edges, [reliopt.Node(n["id"]) for n in data["nodes"]])

@@ -21,6 +21,13 @@ def lower_cut(family: str, column: int, value: float, support: list[int], design
     return Cut(family, [column, *present], [-1.0] + [1.0] * len(present), len(present) - value)
 
 
+def incumbent_cut(formulation: Formulation, design: Design) -> Cut:
+    """(9) for R. The paper adds it for each new incumbent, violated or not."""
+    column = formulation.r
+    value = formulation.propagate(design)[column]
+    return lower_cut("benders-lower", column, value, formulation.supports[column], design)
+
+
 def benders_cuts(
     formulation: Formulation, design: Design, point: Sequence[float], families: Collection[str]
 ) -> list[Cut]:

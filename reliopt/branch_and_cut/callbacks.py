@@ -11,7 +11,7 @@ import numpy as np
 from cplex.callbacks import LazyConstraintCallback, MIPInfoCallback, UserCutCallback
 from numpy.typing import NDArray
 
-from reliopt.branch_and_cut.benders import benders_cuts
+from reliopt.branch_and_cut.benders import benders_cuts, incumbent_cut
 from reliopt.branch_and_cut.cuts import Cut
 from reliopt.branch_and_cut.formulation import Formulation
 from reliopt.branch_and_cut.referee import Referee
@@ -100,6 +100,7 @@ class BendersCallback(_Guarded, LazyConstraintCallback):
                 or referee.disconnection(design)
             )
         else:
+            previous = shared.search.design
             shared.search.offer(design)
             cuts = (
                 benders_cuts(formulation, design, point.tolist(), shared.families)
@@ -107,6 +108,9 @@ class BendersCallback(_Guarded, LazyConstraintCallback):
                 or referee.disconnection(design)
                 or referee.unsafe_incumbent(design, float(point[formulation.r]))
             )
+            # Only along with other cuts: on its own it would reject a sound candidate.
+            if cuts and shared.search.design != previous and "benders-lower" in shared.families:
+                cuts.append(incumbent_cut(formulation, design))
         self.send(self.add, cuts)
 
 

@@ -33,9 +33,10 @@ def build_model(problem: Problem, formulation: Formulation) -> Any:
     """The model, with its variables in the order of the formulation's columns."""
     model = Model("reliopt", checker="off")
     names, one = formulation.names, formulation.one
-    columns = model.binary_var_list(one, lb=list(problem.fixed), name=names[:one]) if one else []
+    columns = model.binary_var_list(one + 1, lb=[*problem.fixed, 1], name=names[: one + 1])
+    rest = slice(one + 1, None)
     columns += model.continuous_var_list(
-        len(names) - one, lb=formulation.lower[one:], ub=formulation.upper[one:], name=names[one:]
+        len(names[rest]), lb=formulation.lower[rest], ub=formulation.upper[rest], name=names[rest]
     )
     rows = [
         row_cut(row)._replace(family=f"limit{number}")

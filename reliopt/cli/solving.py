@@ -1,7 +1,7 @@
 """Options that several commands share: the limits, and how to solve."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
@@ -11,7 +11,7 @@ from reliopt.options import CUT_FAMILIES
 Command = Callable[..., Any]
 
 
-def _gathered(name: str, options: dict[str, Callable[[Command], Command]]) -> Callable[..., Any]:
+def _gathered(name: str, options: Mapping[str, Any]) -> Callable[..., Any]:
     """A decorator that adds the options, and passes those given as one dictionary, `name`."""
 
     def decorate(command: Command) -> Command:
@@ -22,7 +22,7 @@ def _gathered(name: str, options: dict[str, Callable[[Command], Command]]) -> Ca
             return command(**arguments, **{name: given})
 
         result: Command = gather
-        for option in reversed(options.values()):
+        for option in reversed(list(options.values())):
             result = option(result)
         return result
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.graph.parts import Rule, series
+from reliopt.graph.parts import Rule, parallel, series, turning_point
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Points = Sequence[tuple[Any, ...]]
 
-_PAIRS_AT_ONCE = 2**16
+_PAIRS_AT_ONCE = 2**15
 
 
 class Pairs(NamedTuple):
@@ -30,7 +30,8 @@ class Pairs(NamedTuple):
             return self.loss + np.log1p(self.z / self.y)
 
     def take(self, which: NDArray[Any]) -> "Pairs":
-        return Pairs(*(column[which] for column in self))  # type: ignore[arg-type]
+        index = np.flatnonzero(which) if which.dtype == bool else which
+        return Pairs._make(column.take(index) for column in self)
 
 
 def columns(points: Points, *fields: int) -> list[Vector]:
@@ -39,35 +40,88 @@ def columns(points: Points, *fields: int) -> list[Vector]:
 
 def all_pairs(rule: Rule, firsts: Points, seconds: Points) -> Iterator[Pairs]:
     """Every combination, a batch at a time."""
-    loss1, z1, y1 = (column[:, None] for column in columns(firsts, 0, 2, 3))
-    loss2, z2, y2 = columns(seconds, 0, 2, 3)
     step = max(1, _PAIRS_AT_ONCE // len(seconds))
-    for start in range(0, len(firsts), step):
-        rows = slice(start, start + step)
+    batches = (np.arange(i, min(i + step, len(firsts))) for i in range(0, len(firsts), step))
+    every = np.arange(len(seconds))
+    indices = ((np.repeat(rows, len(every)), np.tile(every, len(rows))) for rows in batches)
+    return _combined(rule, firsts, seconds, indices)
+
+
+def _matching_pairs(firsts: Points, seconds: Points) -> Iterator[Pairs]:
+    """The parallel combinations of two hulls whose halves can both be best at once.
+
+    Under β, the first half sees β·z₂ and the second sees β·z₁. So β·z₁·z₂ lies in each half's
+    own range of β times its own z, and those two ranges have to overlap.
+    """
+    ranges = []
+    for points in (firsts, seconds):
+        loss, closed, z = columns(points, 0, 1, 2)
+        log_beta = -np.logaddexp(0, -np.concatenate([[-np.inf], _turns(loss, closed), [np.inf]]))
+        with np.errstate(divide="ignore"):
+            ranges.append((log_beta[:-1] + np.log(z) - 1e-6, log_beta[1:] + np.log(z) + 1e-6))
+    (low1, high1), (low2, high2) = ranges
+
+    def indices() -> Iterator[tuple[Indices, Indices]]:
+        step = max(1, 32 * _PAIRS_AT_ONCE // len(seconds))
+        for start in range(0, len(firsts), step):
+            rows = slice(start, start + step)
+            overlap = (low1[rows, None] <= high2) & (low2 <= high1[rows, None])
+            first, second = np.divmod(np.flatnonzero(overlap), len(seconds))
+            yield first + start, second
+
+    return _combined(parallel, firsts, seconds, indices())
+
+
+def _combined(
+    rule: Rule, firsts: Points, seconds: Points, indices: Iterator[tuple[Indices, Indices]]
+) -> Iterator[Pairs]:
+    (loss1, z1, y1), (loss2, z2, y2) = columns(firsts, 0, 2, 3), columns(seconds, 0, 2, 3)
+    for i, j in indices:
         with np.errstate(divide="ignore", invalid="ignore"):
-            loss, z, y = rule(z1[rows], y1[rows], z2, y2, np.log1p)
-        loss, z, y = np.broadcast_arrays(loss + loss1[rows] + loss2, z, y)
-        is_usable = loss < np.inf
-        first, second = np.nonzero(is_usable)
-        yield Pairs(first + start, second, loss[is_usable], z[is_usable], y[is_usable])
+            loss, z, y = rule(z1[i], y1[i], z2[j], y2[j], np.log1p)
+        batch = Pairs(i, j, *np.broadcast_arrays(loss + (loss1[i] + loss2[j]), z, y))
+        is_usable = batch.loss < np.inf
+        yield batch if is_usable.all() else batch.take(is_usable)
 
 
 def concatenate(batches: list[Pairs]) -> Pairs:
     return Pairs(*map(np.concatenate, zip(*batches)))
 
 
-def front_pairs(rule: Rule, firsts: Points, seconds: Points) -> Iterator[tuple[int, int]]:
-    """The combinations that no other beats in both `loss` and `closed`."""
-
-    def front(pairs: Pairs) -> Pairs:
+def hull_pairs(rule: Rule, firsts: Points, seconds: Points) -> Pairs:
+    """The combinations of two hulls that are on the new hull, and few others."""
+    kept: list[Pairs] = []
+    is_parallel = rule is parallel
+    for batch in (
+        _matching_pairs(firsts, seconds) if is_parallel else all_pairs(rule, firsts, seconds)
+    ):
+        pairs = concatenate([*kept, batch])
         order = np.argsort(pairs.loss)
-        closed = pairs.closed[order]
-        is_kept = np.ones(len(order), dtype=bool)
-        is_kept[1:] = closed[1:] < np.minimum.accumulate(closed)[:-1]
-        return pairs.take(order[is_kept])
+        kept = [_without_dents(pairs.take(order[_records(pairs.closed[order])]))]
+    return kept[0]
 
-    kept = front(concatenate([front(batch) for batch in all_pairs(rule, firsts, seconds)]))
-    return zip(kept.first.tolist(), kept.second.tolist())
+
+def _without_dents(front: Pairs) -> Pairs:
+    """Drop points that are under the line between their neighbours, while there are many."""
+    while True:
+        turns = _turns(front.loss, front.closed)
+        is_corner = np.ones(len(front.loss), dtype=bool)
+        is_corner[1:-1] = turns[:-1] < turns[1:]
+        front = front.take(is_corner)
+        if len(front.loss) >= 0.95 * len(is_corner):
+            return front
+
+
+def _turns(loss: Vector, closed: Vector) -> Vector:
+    with np.errstate(divide="ignore"):
+        return turning_point((loss[:-1], closed[:-1]), (loss[1:], closed[1:]), np)
+
+
+def _records(values: Vector) -> NDArray[np.bool_]:
+    """Which values are less than all before them."""
+    is_record = np.ones(len(values), dtype=bool)
+    is_record[1:] = values[1:] < np.minimum.accumulate(values)[:-1]
+    return is_record
 
 
 def completion(z: Vector, y: Vector, surroundings: Points) -> Vector:
@@ -89,10 +143,10 @@ def undominated(pairs: Pairs, cost: Vector, count: Vector) -> Indices:
     kept = []
     for group in np.split(order, np.flatnonzero(np.diff(count[order])) + 1):
         for key in (closed, loss):
-            values = key[group]
-            is_record = np.ones(len(group), dtype=bool)
-            is_record[1:] = values[1:] < np.minimum.accumulate(values)[:-1]
+            is_record = _records(key[group])
             holder = group[is_record][np.cumsum(is_record) - 1]
-            group = group[is_record | (loss[group] < loss[holder]) | (closed[group] < closed[holder])]
+            group = group[
+                is_record | (loss[group] < loss[holder]) | (closed[group] < closed[holder])
+            ]
         kept.append(group)
     return np.concatenate(kept)

@@ -1,6 +1,6 @@
 """Optimisation through the cores: each stage of the sweep chooses one design of its part."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from math import inf
 
@@ -14,9 +14,8 @@ from reliopt.dp.labels import COST, COUNT, Screen
 from reliopt.dp.outlook import CUT_OFF, Array, Choices, Guide, build_outlook
 from reliopt.graph.passes import advance
 from reliopt.graph.sweep import Stage
-from reliopt.rows import Design
 from reliopt.search import Search
-import os,sys,time
+
 _PRICING_WIDTH = 16
 _FIRST_ROOM = 256
 _WIDEST = 4096
@@ -37,9 +36,9 @@ class CorePricer:
         self._room = max(4, min(_FIRST_ROOM, 20_000_000 // self._num_partitions))
         self._sharp: list[Array] | None = None
         self._guides = []
-        shares = np.ones(1)
+        shares = np.ones((1, 1))
         for stage in self._stages:
-            self._guides.append(Guide(np.zeros(1), shares[None]))
+            self._guides.append(Guide(np.zeros(1), shares))
             shares = advance(stage, shares, 0.25, 0.75)[1]
 
     @cached_property
@@ -62,30 +61,33 @@ class CorePricer:
         hulls: list[list[Point]],
         labels: list[list[Point]],
         screen: Screen,
+        level: float,
         margin: float,
-        design_of: Callable[[list[int]], Design],
-    ) -> bool:
-        """Offer the best design that passes the screen, with more room until there is enough."""
+    ) -> None:
+        """Offer the best design with a loss up to `level`, or prove that there is none.
+
+        `margin` turns a loss into a priced loss. Each pass that runs out of room proves what
+        it can, and the next has more room and a sharper bound.
+        """
         search = self._search
-        if not all(labels[stage.part] for stage in self._stages):
-            return True
-        while True:
-            t0=time.time()
+        while all(labels[stage.part] for stage in self._stages):
             if self._sharp is None:
                 self._sharp = self._outlook(hulls)
-            t1=time.time()
-            threshold = min(screen.threshold, search.cutoff + margin)
-            screen = Screen(screen.limits, screen.prices, threshold)
+            level = min(level, search.cutoff)
+            screen = replace(screen, threshold=level + margin)
             outcome = self._forward(labels, self._sharp, self._endings, screen, self._room)
             if points := self._points(labels, outcome):
-                search.offer(design_of(chosen_edges(points)))
-            search.prove(min(outcome.skipped, threshold) - margin)
-            if os.environ.get("DBG"): print("  W",self._width,"room",self._room,"root %.5g skipped %.5g inc %.5g"%(self._sharp[0][:,0].min()-margin,outcome.skipped-margin,search.loss),"%.2f %.2f"%(t1-t0,time.time()-t1),file=sys.stderr)
-            if outcome.skipped == inf or search.is_closed:
-                return True
-            self._room *= 3
-            if self._width < _WIDEST:
-                self._width, self._sharp = 3 * self._width, None
+                search.offer(search.problem.with_fixed(chosen_edges(points)))
+            if outcome.skipped == inf:
+                break
+            search.prove(outcome.skipped - margin)
+            if search.is_closed:
+                return
+            self._room *= 2
+            fits = 8 * 4 * self._width * self._num_partitions < search.watch.memory_limit / 2
+            if self._width < _WIDEST and fits:
+                self._width, self._sharp = 4 * self._width, None
+        search.prove(level)
 
     def _outlook(self, hulls: list[list[Point]]) -> list[Array]:
         choices = [_as_choices(hulls[stage.part]) for stage in self._stages]
@@ -114,5 +116,5 @@ class CorePricer:
 def _as_choices(points: list[Point]) -> Choices:
     loss, z, y = bulk.columns(points, 0, 2, 3)
     if len(points[0]) > COST:
-        return Choices(loss, z, y, *bulk.columns(points, COST, COUNT))
-    return Choices(loss, z, y, np.zeros(len(points)), np.zeros(len(points)))
+        return Choices(loss, z, y, np.stack(bulk.columns(points, COST, COUNT), axis=1))
+    return Choices(loss, z, y, np.zeros((len(points), 2)))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from reliopt.dp.dominance import Endings, undominated
 from reliopt.dp.labels import Screen
 from reliopt.dp.outlook import Array, Choices, Guide, least_losses
+from reliopt.graph.passes import advance
 from reliopt.graph.sweep import Stage
 
 Indices = NDArray[np.intp]
@@ -50,12 +51,11 @@ def sweep_forward(
     for index, (stage, options) in enumerate(zip(stages, choices)):
         priced = loss + use @ prices
         guides.append(Guide(priced[:_GUIDE_SIZE].copy(), shares[:_GUIDE_SIZE].copy()))
-        option_use = np.stack([options.cost, options.count], axis=1)
-        option_price = options.loss + option_use @ prices
+        option_price = options.loss + options.use @ prices
         split, joined = (outlook[index + 1].take(to, axis=1) for to in (stage.split, stage.joined))
 
         step = max(1, _CELLS_AT_ONCE // max(len(split), 4 * len(options.z)))
-        found = []
+        found: list[tuple[Array, Indices, Indices, NDArray[np.int32]]] = []
         for start in range(0, len(loss), step):
             check(48 * sum(len(batch[0]) for batch in found))
             rows = slice(start, start + step)
@@ -63,25 +63,25 @@ def sweep_forward(
             bounds += least_losses(shares[rows], split, joined, options)
             parent, option = np.nonzero(bounds <= screen.threshold)
             bound, parent = bounds[parent, option], parent + start
-            state = np.where(options.y[option], stage.joined[intact[parent]], stage.split[intact[parent]])
-            total = use[parent] + option_use[option] + needs[index + 1][state]
+            state = np.where(
+                options.y[option], stage.joined[intact[parent]], stage.split[intact[parent]]
+            )
+            total = use[parent] + options.use[option] + needs[index + 1][state]
             fits = (total <= limits * (1 + 1e-14)).all(axis=1) & (total[:, 0] < inf)
             found.append((bound[fits], parent[fits], option[fits], state[fits]))
         bound, parent, option, intact = map(np.concatenate, zip(*found))
         if not len(bound):
             return Outcome(None, skipped, guides)
 
-        is_last = index == len(stages) - 1
-        if is_last:
-            bound = bound - (use[parent] + option_use[option]) @ prices
         order = np.argsort(bound, kind="stable")
-        if len(order) > room and not is_last:
-            skipped = min(skipped, float(bound[order[room]]))
-        order = order[:room]
+        if len(order) > room and index < len(stages) - 1:
+            skipped, order = min(skipped, float(bound[order[room]])), order[:room]
         check(40 * len(order) * max(stage.size, len(stage.split)))
         parent, option, intact = parent[order], option[order], intact[order]
-        lost, shares = _advance(stage, shares[parent], options.z[option], options.y[option])
-        loss, use = loss[parent] + options.loss[option] + lost, use[parent] + option_use[option]
+        lost, shares = advance(
+            stage, shares[parent], options.z[option, None], options.y[option, None]
+        )
+        loss, use = loss[parent] + options.loss[option] + lost, use[parent] + options.use[option]
 
         ways = endings[index] if endings else None
         if ways is not None and 16 < len(loss) <= _MOST_COMPARED:
@@ -97,26 +97,13 @@ def sweep_forward(
     return Outcome(picks[::-1], skipped, guides)
 
 
-def _advance(stage: Stage, shares: Array, z: Array, y: Array) -> tuple[Array, Array]:
-    """For each row: the loss at this stage, and the new partitions' probabilities."""
-    size = stage.size + 1
-    offsets = size * np.arange(len(shares))[:, None]
-    cells = size * len(shares)
-    after = np.bincount((offsets + stage.split).ravel(), (shares * z[:, None]).ravel(), cells)
-    after += np.bincount((offsets + stage.joined).ravel(), (shares * y[:, None]).ravel(), cells)
-    after = after.reshape(-1, size)
-    alive = after[:, :-1].sum(axis=1)
-    return np.log1p(after[:, -1] / alive), after[:, :-1] / alive[:, None]
-
-
 def _least_use(stages: list[Stage], choices: list[Choices]) -> list[Array]:
     """For each partition before each stage, how little of each resource can connect it."""
     dead = np.full((1, 2), inf)
     needs = [np.concatenate([np.zeros((1, 2)), dead])]
     for stage, options in zip(reversed(stages), reversed(choices)):
-        use = np.stack([options.cost, options.count], axis=1)
-        joining = use[options.y > 0].min(axis=0, initial=inf)
-        splitting = use[options.y == 0].min(axis=0, initial=inf)
+        joining = options.use[options.y > 0].min(axis=0, initial=inf)
+        splitting = options.use[options.y == 0].min(axis=0, initial=inf)
         need = np.minimum(needs[-1][stage.joined] + joining, needs[-1][stage.split] + splitting)
         needs.append(np.concatenate([need, dead]))
     return needs[::-1]

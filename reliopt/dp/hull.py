@@ -11,18 +11,18 @@ upper-right convex hull of the points (exp(−loss), exp(−closed)) matters.
 
 from collections.abc import Iterable
 from itertools import pairwise
-from math import exp, expm1, inf, log, log1p
+from math import exp, inf, log1p
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from reliopt.dp import bulk
-from reliopt.graph.parts import ABSENT, Rule, State, closed_loss, series
+from reliopt.graph.parts import ABSENT, Rule, State, closed_loss, series, turning_point
 
 Point = tuple[Any, ...]
 
-BY_LOSSES = itemgetter(0, 1)
+_BY_LOSSES = itemgetter(0, 1)
 MANY_PAIRS = 150  # from here on NumPy is faster than a loop
 
 
@@ -46,11 +46,11 @@ def chosen_edges(points: Iterable[Point]) -> list[int]:
 
 
 def upper_hull(points: list[Point]) -> list[Point]:
-    """The points that are best for some β, in order of rising β."""
+    """The points that are best for some β, in order of rising β. Reorders `points`."""
     if len(points) < 2:
         return points
-    points = sorted(points, key=BY_LOSSES)
-    front = points[:1]
+    points.sort(key=_BY_LOSSES)
+    front = [points[0]]
     least = front[0][1]
     for point in points:
         if point[1] < least:
@@ -61,7 +61,7 @@ def upper_hull(points: list[Point]) -> list[Point]:
 
     hull, turns = front[:1], [-inf]
     for point in front[1:]:
-        while (turn := _turning_point(hull[-1], point)) <= turns[-1]:
+        while (turn := turning_point(hull[-1], point)) <= turns[-1]:
             hull.pop()
             turns.pop()
         hull.append(point)
@@ -69,29 +69,31 @@ def upper_hull(points: list[Point]) -> list[Point]:
     return hull
 
 
-def _turning_point(first: Point, second: Point) -> float:
-    """log(β / (1 − β)) at which the second point overtakes the first."""
-    gives_up, gains = -expm1(first[0] - second[0]), -expm1(second[1] - first[1])
-    return log(gives_up) - log(gains) + second[1] - first[0]
-
-
 def merge(rule: Rule, firsts: list[Point], seconds: list[Point]) -> list[Point]:
     """The hull of a part, from the hulls of its halves."""
-    pairs: Iterable[tuple[Point, list[Point]]]
     if len(firsts) * len(seconds) > MANY_PAIRS:
-        pairs = ((firsts[i], [seconds[j]]) for i, j in bulk.front_pairs(rule, firsts, seconds))
-    else:
-        pairs = zip(firsts, [seconds] * len(firsts))
+        kept = bulk.hull_pairs(
+            rule,
+            firsts,
+            seconds,
+        )
+        columns = (column.tolist() for column in (kept.loss, kept.closed, kept.z, kept.y))
+        halves = (
+            [firsts[i] for i in kept.first.tolist()],
+            [seconds[j] for j in kept.second.tolist()],
+        )
+        return upper_hull(list(zip(*columns, *halves)))
     points = []
-    for first, partners in pairs:
-        for second in partners:
+    for first in firsts:
+        own, _, z1, y1, _, _ = first
+        for second in seconds:
             try:
-                loss, z, y = rule(first[2], first[3], second[2], second[3])
+                loss, z, y = rule(z1, y1, second[2], second[3])
             except ZeroDivisionError:
                 continue
-            loss += first[0] + second[0]
+            loss += own + second[0]
             points.append((loss, loss + log1p(z / y) if y else inf, z, y, first, second))
-    return upper_hull(points)
+    return upper_hull(points) if len(points) > 1 else points
 
 
 def completion(z: float, y: float, surroundings: list[Point]) -> float:
@@ -121,7 +123,7 @@ def neutral_surroundings(hull: list[Point], loss: float) -> list[Point]:
     that least is at 0, at 1 or at a corner of the hull. So for each such β there is one point,
     in which the hull's best comes to exactly `loss`.
     """
-    turns = [-inf, *(_turning_point(*pair) for pair in pairwise(hull)), inf]
+    turns = [-inf, *(turning_point(*pair) for pair in pairwise(hull)), inf]
     surroundings = []
     for turn in turns:
         odds = exp(-abs(turn))
@@ -130,4 +132,4 @@ def neutral_surroundings(hull: list[Point], loss: float) -> list[Point]:
         best = completion(z, y, hull)
         if best < inf:
             surroundings.append(as_point((loss - best, z, y)))
-    return surroundings
+    return upper_hull(surroundings)

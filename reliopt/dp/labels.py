@@ -10,8 +10,6 @@ from itertools import groupby
 from math import inf, log1p
 from operator import itemgetter
 
-import numpy as np
-
 from reliopt.dp import bulk
 from reliopt.dp.hull import MANY_PAIRS, NOT_CHOSEN, Point, as_point, completion, upper_hull
 from reliopt.dp.resources import Resource
@@ -68,7 +66,9 @@ class TreeLabels:
                 self._search.check()
                 is_open[part] = True
                 around = None if outer is None else outer[part]
-                labels[part] = self._merge(RULES[kind], labels[first], labels[second], screen, around)
+                labels[part] = self._merge(
+                    RULES[kind], labels[first], labels[second], screen, around
+                )
                 labels[first] = labels[second] = []  # frees those that nothing was built on
         return labels
 

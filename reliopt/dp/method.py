@@ -3,7 +3,7 @@
 from math import inf, log
 
 from reliopt.dp.hull import chosen_edges
-from reliopt.dp.labels import Screen, TreeLabels, as_pair
+from reliopt.dp.labels import Label, Screen, TreeLabels, as_pair
 from reliopt.dp.prices import Dual, best_prices
 from reliopt.dp.pricing import Pricer
 from reliopt.dp.resources import Resource, binding_resources, useful_edges
@@ -81,14 +81,18 @@ def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
         labels = tree_labels.build([e for loss, e in flips if loss <= level], screen, outer)
         search.nodes += 1
         if pricer.cores:
-            if not pricer.cores.search_level(priced.hulls, labels, screen, margin, pricer.design_of):
-                return
+            pricer.cores.search_level(priced.hulls, labels, screen, level, margin)
         else:
-            root = search.problem.tree.root
-            for label in sorted(labels[root] if root is not None else [], key=lambda at: at[1]):
-                design = pricer.design_of(chosen_edges([label]))
-                if search.problem.is_allowed(design):
-                    search.offer(design)
-                    break
-        search.prove(level)
+            _offer_best(search, labels)
+            search.prove(level)
         reach *= 2
+
+
+def _offer_best(search: Search, labels: list[list[Label]]) -> None:
+    problem = search.problem
+    assert problem.tree.root is not None  # a graph of loops alone has no binding limit
+    for label in sorted(labels[problem.tree.root], key=lambda label: label[1]):
+        design = problem.with_fixed(chosen_edges([label]))
+        if problem.is_allowed(design):
+            search.offer(design)
+            return

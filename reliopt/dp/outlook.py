@@ -17,16 +17,16 @@ Array = NDArray[np.float64]
 
 CUT_OFF = 1e290  # stands for an infinite loss, and can be subtracted from itself
 _TELLING_PARTITIONS = 192
+_MOST_AT_ONCE = 8192  # rows: their distances are a square table
 
 
 class Choices(NamedTuple):
-    """The designs of the part at one stage. Prices are in `loss`, or else are on the other two."""
+    """The designs of the part at one stage. Prices are in `loss`, or else are on `use`."""
 
     loss: Array
     z: Array
     y: Array
-    cost: Array
-    count: Array
+    use: Array  # a column for each of the two resources
 
 
 class Guide(NamedTuple):
@@ -47,11 +47,13 @@ def build_outlook(
     layers = [np.array([[0.0, CUT_OFF]])]
     for stage, options, guide in zip(reversed(stages), reversed(choices), reversed(guides)):
         after = layers[-1]
-        check(8 * len(after) * len(stage.split) * (6 + 3 * len(options.z)))
+        check(80 * len(after) * len(stage.split) + 8 * min(2 * len(after), _MOST_AT_ONCE) ** 2)
         split, joined = after.take(stage.split, axis=1), after.take(stage.joined, axis=1)
-        rows = np.concatenate(
-            [_before(split, joined, *option) for option in zip(options.loss, options.z, options.y)]
-        )
+        rows = split[:0]
+        for option in zip(options.loss, options.z, options.y):
+            if len(rows) > max(width, min(4 * width, _MOST_AT_ONCE - len(after))):
+                rows = _merged(rows, guide, width)
+            rows = np.concatenate([rows, _before(split, joined, *option)])
         least = rows.min(axis=1)
         rows = rows[least <= max(least.min(), CUT_OFF / 2)]
         if len(rows) > width:
@@ -86,18 +88,32 @@ def least_losses(shares: Array, split: Array, joined: Array, options: Choices) -
 
 
 def _merged(rows: Array, guide: Guide, width: int) -> Array:
-    """At most `width` rows, each the minimum of a group that the guide can hardly tell apart.
+    """At most `width` rows, each the minimum of a group. Any grouping gives a valid bound."""
+    group = _groups(rows, guide, width)
+    order = np.argsort(group, kind="stable")
+    ends = np.flatnonzero(np.diff(group[order], append=width))
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    result = rows[order[starts]]
+    for index in np.flatnonzero(ends > starts):
+        result[index] = rows[order[starts[index] : ends[index] + 1]].min(axis=0)
+    return result
 
-    Rows that differ by a constant merge for free, so groups are formed on shape. They are
-    finest around the rows that complete the guide best.
+
+def _groups(rows: Array, guide: Guide, width: int) -> NDArray[np.intp]:
+    """Groups of rows that the guide can hardly tell apart, by farthest-point clustering.
+
+    Rows that differ by a constant merge for free, so the distance is between their shapes.
+    Groups are finest around the rows that complete the guide best.
     """
-    weights = guide.shares.mean(axis=0)
     floor = rows.min(axis=1, keepdims=True)
     fails = -np.expm1(floor - rows)
     value = floor - np.log1p(-np.minimum(fails @ guide.shares.T, 1 - 1e-9))
     regret = (value + guide.loss).min(axis=1)
     regret -= regret.min()
+    usual = np.partition(regret, len(rows) // 10)[len(rows) // 10] + 1e-300
+    priority = ((usual / (usual + regret)) ** 3).astype(np.float32)
 
+    weights = guide.shares.mean(axis=0)
     if len(weights) > _TELLING_PARTITIONS:
         telling = np.argpartition(-weights * fails.mean(axis=0), _TELLING_PARTITIONS)
         telling = telling[:_TELLING_PARTITIONS]
@@ -110,9 +126,6 @@ def _merged(rows: Array, guide: Guide, width: int) -> Array:
     distances += norms
     distances += norms[:, None]
 
-    scale = np.partition(regret, len(regret) // QQ)[len(regret) // QQ] + 1e-300
-    with np.errstate(over="ignore"):
-        priority = (1 / (1 + regret / scale) ** PW).astype(np.float32)
     centres = [int(regret.argmin())]
     nearest = distances[centres[0]].copy()
     for _ in range(width - 1):
@@ -122,19 +135,6 @@ def _merged(rows: Array, guide: Guide, width: int) -> Array:
             break
         centres.append(centre)
         np.minimum(nearest, distances[centre], out=nearest)
-
     group = distances[centres].argmin(axis=0)
     group[centres] = np.arange(len(centres))
-    result = rows[centres]
-    rest = np.setdiff1d(np.arange(len(rows)), centres, assume_unique=True)
-    while len(rest):
-        groups, first = np.unique(group[rest], return_index=True)
-        if len(groups) < 4:
-            for index in groups:
-                np.minimum(result[index], rows[rest[group[rest] == index]].min(axis=0), out=result[index])
-            break
-        result[groups] = np.minimum(result[groups], rows[rest[first]])
-        rest = np.delete(rest, first)
-    return result
-import os
-QQ=int(os.environ.get("QQ",10)); PW=float(os.environ.get("PW",2))
+    return group

@@ -46,6 +46,8 @@ def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design) -> 
 
     planes = [plane_of(design, search.problem.loss(design)) for design in (cheapest, pricer.upper)]
     search.prove(planes[1].loss)
+    if search.design is not None:
+        planes.append(plane_of(search.design, search.loss))
     # With cores the designs are only nearly the best, so the last digits are out of reach.
     precision = 1e-3 if pricer.cores else 1e-13
     bracket = _Bracket()

@@ -6,7 +6,7 @@ from typing import Any
 
 from reliopt.graph.decomposition import Link
 
-MAX_WIDTH = 15  # a partition of the boundary is packed into 64 bits, four for a node
+MAX_WIDTH = 14  # a partition is packed into 64 bits, and wider boundaries have too many anyway
 _GROWTH = 3.6  # about how many times more partitions one more boundary node brings
 _MANY = 12  # a hub's neighbours are not all tried, or a wheel would take quadratic time
 

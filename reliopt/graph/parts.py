@@ -11,6 +11,7 @@ the loss that comes on top of the two halves' own, and the new z and y. A rule d
 exactly when the new part cannot be usable.
 """
 
+import math
 from collections.abc import Callable
 from math import inf, log1p
 from typing import Any
@@ -66,3 +67,12 @@ def closed_loss(state: State) -> float:
     """−log P[the part is connected on its own]."""
     loss, z, y = state
     return loss + log1p(z / y) if y else inf
+
+
+def turning_point(first: tuple[Any, ...], second: tuple[Any, ...], maths: Any = math) -> Any:
+    """Where the second of two designs of a part overtakes the first, as log(β / (1 − β)).
+
+    Each is (loss, closed loss, ...), and β is the z of the surroundings. `maths` may be NumPy.
+    """
+    gives_up, gains = -maths.expm1(first[0] - second[0]), -maths.expm1(second[1] - first[1])
+    return maths.log(gives_up) - maths.log(gains) + second[1] - first[0]

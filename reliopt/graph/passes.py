@@ -1,7 +1,8 @@
 """Probability passes along the sweep: forward for the reliability, backward for importance."""
 
-from collections.abc import Iterable, Sequence
-from math import inf, log1p
+from collections.abc import Iterable, Iterator, Sequence
+from math import inf, log, log1p
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,32 +13,42 @@ from reliopt.graph.sweep import Stage
 Vector = NDArray[np.float64]
 
 
-def advance(stage: Stage, shares: Vector, z: float, y: float) -> tuple[float, Vector]:
-    """The loss at this stage, and the partitions' probabilities given that nothing is lost."""
-    after = z * np.bincount(stage.split, shares, stage.size + 1)
-    after += y * np.bincount(stage.joined, shares, stage.size + 1)
-    alive = float(after[:-1].sum())
-    return (log1p(after[-1] / alive), after[:-1] / alive) if alive else (inf, after[:-1])
+def advance(stage: Stage, shares: Vector, z: Any, y: Any) -> tuple[Vector, Vector]:
+    """The loss at this stage, and the partitions' probabilities given that nothing is lost.
+
+    `shares` has a row for each design, and so have `z` and `y` if they are not numbers.
+    A design that cannot be connected has to come alone.
+    """
+    size = stage.size + 1
+    offsets, cells = size * np.arange(len(shares))[:, None], size * len(shares)
+    after = np.bincount((offsets + stage.split).ravel(), (shares * z).ravel(), cells)
+    after += np.bincount((offsets + stage.joined).ravel(), (shares * y).ravel(), cells)
+    after = after.reshape(-1, size)
+    alive = after[:, :-1].sum(axis=1)
+    if not alive.all():
+        return np.full(len(shares), inf), np.zeros((len(shares), stage.size))
+    return np.log1p(after[:, -1] / alive), after[:, :-1] / alive[:, None]
+
+
+def _forward(stages: Iterable[Stage], states: Sequence[State]) -> Iterator[tuple[float, Vector]]:
+    """The loss so far and the partitions' probabilities, before each stage and after the last."""
+    total, shares = 0.0, np.ones((1, 1))
+    yield total, shares[0]
+    for stage in stages:
+        own, z, y = states[stage.part]
+        loss, shares = advance(stage, shares, z, y)
+        total += own + float(loss[0])
+        yield total, shares[0]
 
 
 def sweep_loss(stages: Iterable[Stage], states: Sequence[State]) -> float:
     """−log P[every core is connected]. Losses are added up, so nothing cancels."""
-    total, shares = 0.0, np.ones(1)
-    for stage in stages:
-        own, z, y = states[stage.part]
-        loss, shares = advance(stage, shares, z, y)
-        total += own + loss
-    return total
+    return max(total for total, _ in _forward(stages, states))
 
 
 def sweep_surroundings(stages: list[Stage], states: Sequence[State]) -> dict[int, State]:
     """For the part at each stage, the rest of the cores as one two-terminal part."""
-    before, total, shares = [], 0.0, np.ones(1)
-    for stage in stages:
-        before.append((total, shares))
-        own, z, y = states[stage.part]
-        loss, shares = advance(stage, shares, z, y)
-        total += own + loss
+    before = list(_forward(stages, states))[:-1]
 
     # From each partition, the rest succeeds with probability exp(−later) · works. `fails` is
     # 1 − works, carried apart so that differences can be taken on whichever is small.
@@ -60,7 +71,7 @@ def sweep_surroundings(stages: list[Stage], states: Sequence[State]) -> dict[int
         later += own
         best = float(works.max())
         if 0 < best < 1e-3:
-            later -= np.log(best)
+            later -= log(best)
             works /= best
             fails = 1 - works
     return surroundings

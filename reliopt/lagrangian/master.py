@@ -14,12 +14,12 @@ _DEAREST = 1e7  # in units of `scale`: keeps the program well conditioned
 
 
 class Mixture(NamedTuple):
-    """`loss` includes the penalty for `breach`, the amount by which the rows are exceeded."""
+    """`loss` is the most that the bound can be in the box, which may be holding it back."""
 
     weights: Vector
     prices: Vector
     loss: float
-    breach: float
+    is_boxed_in: bool
 
 
 class Master:
@@ -33,18 +33,20 @@ class Master:
         self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._highs.setOptionValue("simplex_iteration_limit", 20_000)
         self._highs.setOptionValue("primal_simplex_bound_perturbation_multiplier", 0.0)
-        self._num_rows, self.scale = 0, 1.0
+        self._num_rows, self._scale = 0, 1.0
+        self._is_floored = np.zeros(0, dtype=bool)
 
-    def load(self, losses: Vector, excess: Vector, scale: float, penalty: float) -> None:
-        """A row may be exceeded at `penalty` a unit, which is then the most its price can be."""
+    def load(self, losses: Vector, excess: Vector, scale: float) -> None:
+        """Each row also gets two columns that buy and sell its excess: see `confine`."""
         num_rows = self._num_rows = excess.shape[1]
-        self.scale = scale
-        table = np.zeros((num_rows + len(losses), num_rows + 1))
-        table[np.arange(num_rows), np.arange(num_rows)] = -1
-        table[num_rows:, :-1] = excess
-        table[num_rows:, -1] = 1
+        self._scale = scale
+        table = np.zeros((2 * num_rows + len(losses), num_rows + 1))
+        every = np.arange(num_rows)
+        table[every, every], table[num_rows + every, every] = -1, 1
+        table[2 * num_rows :, :-1] = excess
+        table[2 * num_rows :, -1] = 1
         columns, rows = np.nonzero(np.abs(table) > 1e-9)
-        costs = np.concatenate([np.full(num_rows, penalty), losses])
+        costs = np.concatenate([np.zeros(2 * num_rows), losses])
         self._highs.passModel(
             len(table),
             num_rows + 1,
@@ -63,10 +65,18 @@ class Master:
             np.zeros(len(table), dtype=np.int32),
         )
 
+    def confine(self, low: Vector, high: Vector) -> None:
+        """Keep the prices in a box, or they would swing wildly while columns are few."""
+        self._is_floored = low > 0
+        costs = np.concatenate([high, -np.maximum(low, 0)]) / self._scale
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
     def add(self, loss: float, excess: Vector) -> None:
         column = np.append(excess, 1.0)
         rows = np.flatnonzero(np.abs(column) > 1e-9).astype(np.int32)
-        self._highs.addCol(min(loss / self.scale, _DEAREST), 0, np.inf, len(rows), rows, column[rows])
+        self._highs.addCol(
+            min(loss / self._scale, _DEAREST), 0, np.inf, len(rows), rows, column[rows]
+        )
 
     def solve(self) -> Mixture | None:
         """None if HiGHS gives up."""
@@ -75,9 +85,10 @@ class Master:
             return None
         solution = self._highs.getSolution()
         values = np.array(solution.col_value)
+        bought, sold = values[: 2 * self._num_rows].reshape(2, -1)
         return Mixture(
-            weights=values[self._num_rows :],
-            prices=np.maximum(-np.array(solution.row_dual[:-1]), 0.0) * self.scale,
-            loss=self._highs.getObjectiveValue() * self.scale,
-            breach=float(values[: self._num_rows].sum()),
+            weights=values[2 * self._num_rows :],
+            prices=np.maximum(-np.array(solution.row_dual[:-1]), 0.0) * self._scale,
+            loss=self._highs.getObjectiveValue() * self._scale,
+            is_boxed_in=bool(bought.sum() + sold @ self._is_floored > 1e-7),
         )

@@ -29,10 +29,11 @@ class RowMatrix:
         sizes = self._by_row(np.abs(self._weights))
         limits = np.array([min(row.limit / scale, 1e300) for row, scale in zip(rows, scales)])
         self.limits = np.minimum(limits, sizes + 1)
+        self.norms = np.sqrt(self._by_row(self._weights**2))
         self._sizes = sizes + np.abs(self.limits)
 
     def _by_row(self, values: Vector) -> Vector:
-        return np.bincount(self._rows, values, self.num_rows)
+        return np.asarray(np.bincount(self._rows, values, self.num_rows), dtype=float)
 
     def excess(self, design: Mask) -> Vector:
         """Ax − b."""
@@ -40,7 +41,8 @@ class RowMatrix:
 
     def edge_prices(self, row_prices: Vector) -> Vector:
         """Aᵀμ."""
-        return np.bincount(self._edges, self._weights * row_prices[self._rows], self.num_edges)
+        terms = self._weights * row_prices[self._rows]
+        return np.asarray(np.bincount(self._edges, terms, self.num_edges), dtype=float)
 
     def noise(self, row_prices: Vector) -> float:
         """How far rounding can move Aᵀμ·x − μ·b."""

@@ -1,16 +1,60 @@
-"""`--method lagrangian`: branch-and-price for any linear rows."""
+"""`--method lagrangian`: branch-and-price, best bound first, with a dive from each node."""
 
-from reliopt.lagrangian.tree import Brancher, explore
+import heapq
+from collections.abc import Iterator
+from itertools import count, islice
+from math import inf
+
+import numpy as np
+
+from reliopt.lagrangian.branching import Brancher, Node
+from reliopt.lagrangian.matrix import as_mask
+from reliopt.lagrangian.oracle import Oracle
 from reliopt.search import Search
+
+_NEARBY_FROM_EDGES = 150  # a smaller search is over before a look nearby would help
+_NEARBY_NODES = 150
+_FIRST_PAUSE = 10  # nodes between looks; it doubles after each that finds nothing
+_GOOD_INCUMBENT = 0.02  # above the bound; a worse one is no guide
 
 
 def run(search: Search) -> None:
-    brancher = Brancher(search)
-    children = brancher.expand(brancher.root(), patience=0.01)
-    if children:
-        search.prove(min(children[0].bound, search.cutoff))
-        import os
-        if os.environ.get("DBG"): print("root",children[0].bound,search.watch.seconds,search.cuts)
-    for bound in explore(brancher, children):
-        search.prove(bound)
+    brancher = Brancher(Oracle(search))
+    next_look, pause = 0, _FIRST_PAUSE
+    for number, (bound, child) in enumerate(_explore(brancher, brancher.root)):
+        search.prove(min(bound, search.cutoff))
+        if child and number >= next_look and search.problem.num_edges >= _NEARBY_FROM_EDGES:
+            before = search.loss
+            _look_nearby(brancher, child)
+            pause = _FIRST_PAUSE if search.loss < before else 2 * pause
+            next_look = number + pause
     search.prove(search.cutoff)
+
+
+def _explore(brancher: Brancher, start: Node) -> Iterator[tuple[float, Node | None]]:
+    """After each node below `start`: the least bound of those still open, and its first child."""
+    ticket = count()
+    heap = [(start.bound, next(ticket), start)]
+    while heap and heap[0][0] < brancher.oracle.cutoff:
+        node: Node | None = heapq.heappop(heap)[2]
+        while node:
+            children = brancher.expand(node)
+            node = children[0] if children else None
+            for other in children[1:]:  # its bound is also that of `node`
+                heapq.heappush(heap, (other.bound, next(ticket), other))
+            yield heap[0][0] if heap else inf, node
+
+
+def _look_nearby(brancher: Brancher, node: Node) -> None:
+    """A short search for a better design, with the edges fixed that the node is sure of."""
+    if node.point is None:
+        return
+    search, rounded = brancher.oracle.search, node.point > 0.5
+    is_sure = np.abs(node.point - rounded) < 0.01
+    if search.design is not None and search.loss < node.bound + _GOOD_INCUMBENT:
+        is_sure &= as_mask(search.design) == rounded
+    lower = (is_sure & rounded) | as_mask(search.problem.fixed)
+    upper = ~is_sure | lower
+    nearby = Node(node.bound, lower.tobytes(), upper.tobytes(), node.prices, node.columns)
+    for _ in islice(_explore(brancher, nearby), _NEARBY_NODES):
+        pass

@@ -1,143 +1,125 @@
-"""The bound at one node of the search, by column generation.
+"""Good prices for one node of the search, by column generation inside a moving box."""
 
-For any prices μ ≥ 0 on the rows Ax ≤ b, no design has less loss than φ(Aᵀμ) − μ·b, where φ is
-the least priced loss. Equivalently, log R ≤ −φ(λ) + λ·x is a valid cut for every λ.
-"""
-
-from dataclasses import dataclass
-from math import inf, log
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
-from reliopt.dp.pricing import Priced, Pricer
+from reliopt.dp.pricing import Pricer
 from reliopt.lagrangian.master import Master, Mixture
-from reliopt.lagrangian.matrix import Mask, RowMatrix, Vector, as_mask
-from reliopt.rows import Design
-from reliopt.search import Search
-import os
-_SMOOTHING = float(os.environ.get("SM",0.5))
-_EARLY = float(os.environ.get("EA",0.2))
-_REPAIR = int(os.environ.get("RP",1))
+from reliopt.lagrangian.matrix import Mask, Vector, as_mask
+from reliopt.lagrangian.oracle import Column, Oracle
 
-
-class Column(NamedTuple):
-    design: Design
-    loss: float
-    excess: Vector
-
-
-@dataclass
-class Relaxed:
-    """What a node has come to. `bound` is `priced.bound` − `allowance`, at `prices`."""
-
-    bound: float
-    prices: Vector
-    allowance: float
-    priced: Priced
-    columns: list[Column]
-    point: Vector | None = None  # the mixture's share of each edge
+# Prices are tried halfway between the best so far and those that the master suggests.
+_SMOOTHING = 0.5
+# A step that gains this share of what the master promised widens the box; a bad one narrows it.
+_GOOD_STEP, _BAD_STEP = 0.4, -1.0
 
 
 class Relaxation:
-    def __init__(self, search: Search, matrix: RowMatrix) -> None:
-        self._search, self._matrix, self._master = search, matrix, Master()
-        problem = search.problem
-        # No connected design does worse than a tree of the worst edges, so a bound above this
-        # proves that there is none.
-        worst = sorted(-log(p) for p in problem.p if p)[::-1][: problem.num_nodes - 1]
-        self._ceiling = 1.001 * sum(worst) + 1e-6
+    """`best` is valid at any time. `rows` are those that the node can still break."""
+
+    def __init__(
+        self, oracle: Oracle, pricer: Pricer, rows: Mask, prices: Vector, columns: list[Column]
+    ) -> None:
+        self._oracle, self._pricer, self._rows = oracle, pricer, rows
+        self._num_rows = int(rows.sum())
+        self.best, column = oracle.bound_at(pricer, prices * rows)
+        self._columns = [*columns, column] if column else list(columns)
+        self._mixture: Mixture | None = None
+        self._known: set[bytes] = set()  # the designs in the master
+        worst = max((column.loss for column in self._columns), default=0.0)
+        self._scale = max(min(oracle.search.loss, worst), 1e-290)
+        typical = float(np.abs(self.best.priced.prices).mean()) or self._scale / len(pricer.free)
+        self._radius = 2 * typical
 
     @property
-    def cutoff(self) -> float:
-        return min(self._search.cutoff, self._ceiling)
+    def is_cut_off(self) -> bool:
+        return self.best.value >= self._oracle.cutoff
 
-    def column(self, design: Design, loss: float | None = None) -> Column:
-        """Any design that is seen on the way is checked, and offered if it is good."""
-        search, excess = self._search, self._matrix.excess(as_mask(design))
-        if loss is None:
-            loss = search.problem.loss(design)
-        if loss < search.loss and excess.max(initial=0) <= 1e-9:
-            search.offer(design)
-        return Column(design, loss, excess)
-
-    def solve(
-        self, pricer: Pricer, rows: Mask, prices: Vector, columns: list[Column], patience: float
-    ) -> Relaxed:
-        """Improve the prices of `rows` until the node is cut off, or nearly cannot be.
-
-        It ends when the bound can gain no more than `patience` times what it would still lack.
-        """
-        columns = list(columns)
-        best = self._price(pricer, prices * rows, columns)
-        if best.bound >= self.cutoff or not columns or not rows.any():
-            return best
-        known = {column.design for column in columns}
-        scale = max(min(self._search.loss, max(column.loss for column in columns)), 1e-290)
-        penalty = max(4 * float(best.prices.max()), scale / 4)
-        mixture, smoothing = None, _SMOOTHING
-        must_load = True
-        for _ in range(200 + 30 * int(rows.sum())):
-            self._search.check()
-            if must_load:
-                losses = np.array([column.loss for column in columns])
-                excess = np.array([column.excess for column in columns])[:, rows]
-                self._master.load(losses, excess, max(scale, penalty / 1e6), penalty)
-            latest = self._master.solve()
-            if latest is None:
-                break
-            mixture = latest
-            must_load = 0 < mixture.loss < 1e-3 * scale
-            if must_load:  # many nines: the loss has fallen by orders of magnitude
-                scale, penalty = mixture.loss, max(mixture.loss, min(penalty, 1e5 * mixture.loss))
-                continue
-
-            lacking = min(self.cutoff, 1.05 * mixture.loss) - mixture.loss
-            if mixture.loss - best.bound > max(patience * lacking, 1e-9 * mixture.loss):
-                suggested = np.zeros(len(rows))
-                suggested[rows] = mixture.prices
-                size = len(columns)
-                trial = self._price(pricer, suggested + smoothing * (best.prices - suggested), columns)
-                if trial.bound > best.bound:
-                    best = trial
-                    if best.bound >= self.cutoff:
-                        return best
-                if len(columns) > size and columns[-1].design not in known:
-                    known.add(columns[-1].design)
-                    self._master.add(columns[-1].loss, columns[-1].excess[rows])
-                    smoothing = _SMOOTHING
+    def improve(self, master: Master, patience: float) -> None:
+        """Go on until the bound can gain no more than `patience` times what it would still lack."""
+        if not (self._columns and self._num_rows):
+            return
+        smoothing, value_at_widening, has_tried = _SMOOTHING, -inf, False
+        for _ in range(300 + 50 * self._num_rows):
+            if self.is_cut_off:
+                return
+            self._oracle.search.check()
+            mixture = self._mixture = self._suggest(master)
+            if mixture is None:
+                return
+            lacking = min(self._oracle.cutoff - mixture.loss, 0.05 * mixture.loss)
+            enough = max(patience * lacking, 1e-9 * mixture.loss)
+            if mixture.loss - self.best.value > enough:
+                has_tried, is_new = True, self._step(master, mixture, smoothing)
+                if is_new or smoothing:
+                    smoothing = _SMOOTHING if is_new else 0.0
                     continue
-                del columns[size:]
-                if smoothing:
-                    smoothing = 0.0
-                    continue
-            if mixture.breach < 1e-7 or penalty > 1e9 * self._ceiling:
-                break
-            penalty, must_load = 8 * penalty, True
-        if mixture is not None:
-            self._summarise(best, mixture, columns, int(rows.sum()))
-        return best
+            # Nothing more is to be had in this box.
+            is_stuck = has_tried and self.best.value < value_at_widening + enough
+            if is_stuck or not mixture.is_boxed_in or self._radius > 1e9 * self._oracle.ceiling:
+                return
+            self._radius, value_at_widening, has_tried = 4 * self._radius, self.best.value, False
 
-    def _price(self, pricer: Pricer, prices: Vector, columns: list[Column]) -> Relaxed:
-        """The bound at these prices. The design that attains it is added to `columns`."""
-        edge_prices = self._matrix.edge_prices(prices)
-        priced = pricer.solve(edge_prices.tolist())
-        self._search.cuts["priced"] += 1
-        noise = priced.noise + self._matrix.noise(prices)
-        allowance = float(prices @ self._matrix.limits) + noise
-        if priced.design is not None:
-            loss = priced.bound - float(edge_prices @ as_mask(priced.design))
-            is_exact = not pricer.cores and loss > 1e11 * noise
-            columns.append(self.column(priced.design, loss if is_exact else None))
-        return Relaxed(priced.bound - allowance, prices, allowance, priced, columns)
+    def point(self) -> Vector | None:
+        """Each edge's share in the last mixture."""
+        if self._mixture is None:
+            return None
+        weights = self._mixture.weights
+        used = np.flatnonzero(weights > 1e-9)
+        return weights[used] @ np.array([as_mask(self._columns[k].design) for k in used])
 
-    @staticmethod
-    def _summarise(best: Relaxed, mixture: Mixture, columns: list[Column], num_rows: int) -> None:
-        """Set the mixture's point, and keep the columns that the children may want."""
-        used = np.flatnonzero(mixture.weights > 1e-9)
-        best.point = mixture.weights[used] @ np.array([as_mask(columns[k].design) for k in used])
-        values = np.array([column.loss + column.excess @ best.prices for column in columns])
+    def useful_columns(self) -> list[Column]:
+        """Those in the last mixture, then those that are nearly best at the best prices."""
+        columns = self._columns
+        if self._mixture is None:
+            return columns
+        values = np.array([column.excess for column in columns]) @ self.best.prices
+        values += [column.loss for column in columns]
+        used = np.flatnonzero(self._mixture.weights > 1e-9)
         values[used] = -inf
-        kept = np.argsort(values, kind="stable")[: 2 * len(used) + num_rows + 10]
-        best.columns = [columns[k] for k in kept]
-        best.num_used=len(used)
+        order = np.argsort(values, kind="stable")
+        return [columns[k] for k in order[: 2 * len(used) + self._num_rows + 10]]
+
+    def _suggest(self, master: Master) -> Mixture | None:
+        """Solve the master, in units that follow the loss through its orders of magnitude."""
+        centre = self.best.prices[self._rows]
+        reach = self._radius / self._oracle.matrix.norms[self._rows]
+        least_scale = float((centre + reach).max()) / 1e4
+        while True:
+            is_bloated = len(self._columns) > 100 + 5 * self._num_rows
+            if not self._known or is_bloated or least_scale > 100 * self._scale:
+                self._scale = max(self._scale, least_scale)
+                self._columns, self._mixture = self.useful_columns(), None
+                self._known = {column.design for column in self._columns}
+                losses = np.array([column.loss for column in self._columns])
+                excess = np.array([column.excess for column in self._columns])
+                master.load(losses, excess[:, self._rows], self._scale)
+            master.confine(centre - reach, centre + reach)
+            mixture = master.solve()
+            if mixture is None or not 1e-290 < max(mixture.loss, least_scale) < self._scale / 100:
+                return mixture
+            self._scale, self._known = mixture.loss, set()
+
+    def _step(self, master: Master, mixture: Mixture, smoothing: float) -> bool:
+        """Try prices towards the mixture's, and say whether that gave a new column."""
+        prices = np.zeros(len(self._rows))
+        prices[self._rows] = mixture.prices
+        prices += smoothing * (self.best.prices - prices)
+        trial, column = self._oracle.bound_at(self._pricer, prices)
+        gain, promise = (
+            trial.value - self.best.value,
+            (mixture.loss - self.best.value) * (1 - smoothing),
+        )
+        if gain > 0:
+            self.best = trial
+        if gain > _GOOD_STEP * promise and mixture.is_boxed_in:
+            self._radius *= 2
+        elif gain < _BAD_STEP * promise:
+            self._radius *= 0.8
+        if column is None or column.design in self._known:
+            return False
+        self._known.add(column.design)
+        self._columns.append(column)
+        master.add(column.loss, column.excess[self._rows])
+        return True

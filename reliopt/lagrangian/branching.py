@@ -1,0 +1,124 @@
+"""One node of the search: bound it, fix what the bound allows, and split it on an edge."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.dp.pricing import Pricer
+from reliopt.lagrangian.master import Master
+from reliopt.lagrangian.matrix import Vector, as_mask
+from reliopt.lagrangian.oracle import Bound, Column, Oracle
+from reliopt.lagrangian.relaxation import Relaxation
+from reliopt.rows import Design
+
+# The root's prices serve the whole search, so they are worth more effort.
+_ROOT_PATIENCE, _PATIENCE = 0.01, 0.2
+
+
+class Node(NamedTuple):
+    """The designs between `lower` and `upper`, and what their parent had found."""
+
+    bound: float
+    lower: Design
+    upper: Design
+    prices: Vector
+    columns: list[Column]
+    point: Vector | None = None
+    branch: tuple[int, int, float] | None = None  # edge, value, and how far that moved it
+
+
+class Brancher:
+    """Learns, as it goes, which edges raise the bound when they are branched on."""
+
+    def __init__(self, oracle: Oracle) -> None:
+        self.oracle, self._search, self._master = oracle, oracle.search, Master()
+        problem = oracle.search.problem
+        self._pricer = Pricer(oracle.search, problem.fixed, problem.fixed)
+        self._gains = np.zeros((2, problem.num_edges))
+        self._trials = np.zeros((2, problem.num_edges))
+        everything = bytes([1]) * problem.num_edges
+        self.root = Node(0.0, problem.fixed, everything, np.zeros(oracle.matrix.num_rows), [])
+
+    def expand(self, node: Node) -> list[Node]:
+        """The two children, the more promising first, or none if the node is done with."""
+        search = self._search
+        search.check()
+        search.nodes += 1
+        tightened = self.oracle.matrix.propagate(node.lower, node.upper)
+        if tightened is None:
+            return []
+        lower, upper, rows = tightened
+        if lower == upper:
+            search.offer(lower)
+            return []
+
+        pricer = Pricer(search, lower, upper, self._pricer)
+        columns = self._inherited(node.columns, lower, upper)
+        relaxation = Relaxation(self.oracle, pricer, rows, node.prices, columns)
+        try:
+            relaxation.improve(self._master, _ROOT_PATIENCE if node is self.root else _PATIENCE)
+        finally:
+            if node is self.root:
+                search.prove(min(relaxation.best.value, search.cutoff))
+        if node.branch:
+            edge, value, distance = node.branch
+            gain = min(relaxation.best.value, self.oracle.cutoff) - node.bound
+            self._gains[value, edge] += max(gain, 0) / distance
+            self._trials[value, edge] += 1
+        if relaxation.is_cut_off:
+            return []
+        return self._children(node, pricer, relaxation)
+
+    def _children(self, node: Node, pricer: Pricer, relaxation: Relaxation) -> list[Node]:
+        best = relaxation.best
+        # Reduced-cost fixing: rule out each value of an edge that takes the bound to the cutoff.
+        threshold = self.oracle.cutoff + best.allowance + best.priced.noise
+        outer = pricer.surroundings(best.priced, threshold)
+        low, high, free = bytearray(pricer.lower), bytearray(pricer.upper), []
+        for edge, (without, with_it) in pricer.edge_bounds(best.priced, outer).items():
+            low[edge], high[edge] = without >= threshold, with_it < threshold
+            if low[edge] > high[edge]:
+                return []
+            if low[edge] < high[edge]:
+                free.append(edge)
+        if not free:
+            self._search.offer(bytes(low))
+            return []
+
+        point = relaxation.point()
+        if point is None:
+            point = as_mask(best.priced.design or pricer.upper).astype(float)
+        edge = self._pick(free, point, best)
+        bound, columns = max(node.bound, best.value), relaxation.useful_columns()
+        children = []
+        for value in (1, 0) if point[edge] >= 0.5 else (0, 1):
+            low[edge] = high[edge] = value
+            branch = edge, value, max(abs(value - float(point[edge])), 0.05)
+            children.append(
+                Node(bound, bytes(low), bytes(high), best.prices, columns, point, branch)
+            )
+        return children
+
+    def _inherited(self, columns: list[Column], lower: Design, upper: Design) -> list[Column]:
+        """The parent's columns that fit the node, and the best of the others forced to."""
+        low, high = int.from_bytes(lower, "little"), int.from_bytes(upper, "little")
+        kept = {}
+        for index, column in enumerate(columns):
+            bits = int.from_bytes(column.design, "little")
+            forced = bits & high | low
+            if forced == bits:
+                kept[bits] = column
+            elif index < len(columns) // 3 and forced not in kept:
+                kept[forced] = self.oracle.column(forced.to_bytes(len(lower), "little"))
+        return [column for column in kept.values() if column.loss < inf]
+
+    def _pick(self, free: list[int], point: Vector, best: Bound) -> int:
+        """The edge whose two branches promise the largest product of gains."""
+        distances = np.stack([point[free], 1 - point[free]]).clip(1e-6, 1)
+        usual = self._gains.sum() / max(self._trials.sum(), 1) or 1.0
+        # Until an edge has been tried, a dear one is taken to matter more.
+        prices = np.abs(best.priced.prices)[free]
+        guess = 0.1 + prices / (prices.mean() or 1.0)
+        gains = (self._gains[:, free] / usual + guess) / (self._trials[:, free] + 1) * distances
+        return free[int((gains[0] * gains[1]).argmax())]

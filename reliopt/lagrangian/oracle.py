@@ -1,0 +1,67 @@
+"""The bound at given prices, which is all that the search ever proves anything from.
+
+For any prices μ ≥ 0 on the rows Ax ≤ b, no design has less loss than φ(Aᵀμ) − μ·b, where φ is
+the least priced loss. Equivalently, log R ≤ λ·x − φ(λ) is a valid cut for every λ.
+"""
+
+from math import log
+from typing import NamedTuple
+
+from reliopt.dp.pricing import Priced, Pricer
+from reliopt.lagrangian.matrix import RowMatrix, Vector, as_mask
+from reliopt.rows import Design
+from reliopt.search import Search
+
+
+class Column(NamedTuple):
+    """A design, its loss, and by how much it exceeds each row."""
+
+    design: Design
+    loss: float
+    excess: Vector
+
+
+class Bound(NamedTuple):
+    """`value` is `priced.bound` − `allowance`, which is μ·b and what rounding may have added."""
+
+    value: float
+    prices: Vector
+    allowance: float
+    priced: Priced
+
+
+class Oracle:
+    def __init__(self, search: Search) -> None:
+        problem = search.problem
+        self.search, self.matrix = search, RowMatrix(problem.rows, problem.num_edges)
+        # No connected design does worse than a tree of the worst edges, so a bound above this
+        # proves that there is none.
+        worst = sorted((-log(p) for p in problem.p if p), reverse=True)[: problem.num_nodes - 1]
+        self.ceiling = 1.001 * sum(worst) + 1e-6
+
+    @property
+    def cutoff(self) -> float:
+        return min(self.search.cutoff, self.ceiling)
+
+    def bound_at(self, pricer: Pricer, prices: Vector) -> tuple[Bound, Column | None]:
+        """The bound on the pricer's designs, and the design that attains it."""
+        edge_prices = self.matrix.edge_prices(prices)
+        priced = pricer.solve(edge_prices.tolist())
+        self.search.cuts["priced"] += 1
+        noise = priced.noise + self.matrix.noise(prices)
+        allowance = float(prices @ self.matrix.limits) + noise
+        bound = Bound(priced.bound - allowance, prices, allowance, priced)
+        if priced.design is None:
+            return bound, None
+        loss = priced.bound - float(edge_prices @ as_mask(priced.design))
+        has_digits = not pricer.cores and loss > 1e11 * noise
+        return bound, self.column(priced.design, loss if has_digits else None)
+
+    def column(self, design: Design, loss: float | None = None) -> Column:
+        """Every design that is seen on the way is offered, if it looks good."""
+        excess = self.matrix.excess(as_mask(design))
+        if loss is None:
+            loss = self.search.problem.loss(design)
+        if loss < self.search.loss and excess.max(initial=0) <= 1e-9:
+            self.search.offer(design)
+        return Column(design, loss, excess)

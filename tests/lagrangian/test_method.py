@@ -1,0 +1,108 @@
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from reliopt import Constraint, generate, read, solve
+from reliopt.dp.pricing import Pricer
+from reliopt.lagrangian import method
+from reliopt.lagrangian.oracle import Oracle
+from reliopt.options import Options
+from reliopt.runner import Runner
+from scripts import families
+from scripts.crosscheck import result_faults
+from scripts.enumeration import Enumeration, exact_loss
+from scripts.small_instances import PROBABILITIES, small_instance
+from tests.helpers import references
+
+
+@pytest.mark.parametrize("probabilities", PROBABILITIES)
+def test_matches_enumeration(probabilities):
+    for seed in range(40):
+        instance = small_instance(seed, has_rows=True, probabilities=probabilities)
+        result = solve(instance)
+        assert result.method == "lagrangian"
+        assert result_faults(result, Enumeration(instance)) == [], seed
+
+
+def test_looking_nearby_changes_no_answer(monkeypatch):
+    monkeypatch.setattr(method, "_NEARBY_FROM_EDGES", 0)
+    for seed in range(3000, 3100):
+        instance = small_instance(seed, has_rows=True)
+        assert result_faults(solve(instance), Enumeration(instance)) == [], seed
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_priced_cuts_and_fixings_hold_for_every_design_of_a_node(seed):
+    instance = replace(small_instance(seed, has_rows=False), max_edges=None, budget=None)
+    judge, draw = Enumeration(instance), random.Random(seed)
+    runner = Runner(instance, Options(method="lagrangian"))
+    search = runner.new_search()
+    runner.run(search)
+    if not judge.allowed:
+        assert search.design is None
+        return
+
+    edges = range(instance.num_edges)
+    inside = draw.choice(judge.allowed)
+    lower = bytes(
+        search.problem.fixed[e] or (inside >> e & 1 and draw.random() < 0.3) for e in edges
+    )
+    upper = bytes(inside >> e & 1 or draw.random() < 0.7 for e in edges)
+    size = exact_loss(judge.reliability(inside)) or 1
+    prices = [size * draw.uniform(-0.3, 1) for _ in edges]
+    priced_losses = {
+        mask: exact_loss(judge.reliability(mask)) + sum(prices[e] for e in edges if mask >> e & 1)
+        for mask in judge.allowed
+        if all(lower[e] <= mask >> e & 1 <= upper[e] for e in edges)
+    }
+    pricer = Pricer(search, lower, upper)
+    priced = pricer.solve(prices)
+    least, slack = min(priced_losses.values()), 1e-11 * size
+    assert priced.bound <= least + slack
+    assert pricer.cores or priced.bound >= least - slack
+    for edge, bounds in pricer.edge_bounds(priced, pricer.surroundings(priced, np.inf)).items():
+        assert all(bounds[mask >> edge & 1] <= loss + slack for mask, loss in priced_losses.items())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_row_prices_give_a_valid_bound(seed):
+    instance = small_instance(seed, is_series_parallel=True, has_rows=True, probabilities="any")
+    search = Runner(instance, Options()).new_search()
+    oracle = Oracle(search)
+    pricer = Pricer(search, search.problem.fixed, bytes([1]) * instance.num_edges)
+    optimum = exact_loss(Enumeration(instance).best())
+    for size in (1e-3, 1, 1e6):
+        prices = size * np.random.default_rng(seed).random(oracle.matrix.num_rows)
+        assert oracle.bound_at(pricer, prices)[0].value <= optimum
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"), references("rows/*") + references("paper/*") + references("small/*")
+)
+def test_references(path, expected):
+    result = solve(read(path), "lagrangian")
+    assert result.status == expected["status"]
+    assert (result.reliability or 0) == pytest.approx(float(expected["reliability"]), rel=1e-6)
+
+
+@pytest.mark.parametrize(("path", "expected"), references("nines/*"))
+def test_the_gap_is_relative_to_the_unreliability(path, expected):
+    found = solve(read(path), "lagrangian").unreliability
+    assert found == pytest.approx(float(expected["unreliability"]), rel=1e-6, abs=0)
+
+
+def test_degree_limits_agree_with_the_branch_and_cut():
+    instance = families.degree_limits(20, 2)
+    assert solve(instance).reliability == pytest.approx(
+        solve(instance, "improved").reliability, rel=1e-4
+    )
+
+
+def test_rows_that_contradict_each_other_need_no_branching():
+    instance = generate(200, seed=1)
+    terms = {edge.id: 1 + index % 7 for index, edge in enumerate(instance.edges)}
+    rows = [Constraint(terms, "<=", 600), Constraint(terms, ">=", 610)]
+    result = solve(replace(instance, constraints=rows))
+    assert (result.status, result.stats["nodes"]) == ("infeasible", 1)

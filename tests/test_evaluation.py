@@ -1,0 +1,112 @@
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+from reliopt import Edge, InputError, Instance, evaluate, solve
+from scripts.enumeration import Enumeration, exact_loss
+from scripts.small_instances import small_instance
+from tests.helpers import network, reference
+
+# Connected spanning subgraphs: OEIS A359992 (grids) and A001187 (complete graphs).
+GRIDS = {
+    3: 431,
+    4: 555195,
+    5: 10286937043,
+    6: 2692324030864335,
+    7: 9852929684161379901975,
+    8: 501079193080617800221189943995,
+}
+COMPLETE = {4: 38, 5: 728, 6: 26704, 7: 1866256, 8: 251548592}
+
+
+@pytest.mark.parametrize(
+    ("graph", "count"),
+    [(nx.grid_2d_graph(n, n), count) for n, count in GRIDS.items()]
+    + [(nx.complete_graph(n), count) for n, count in COMPLETE.items()],
+)
+def test_published_counts_of_connected_subgraphs(graph, count):
+    expected = count / 2 ** graph.number_of_edges()
+    assert evaluate(network(graph, 0.5)).reliability == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_the_petersen_graph():
+    found = evaluate(network(nx.petersen_graph(), 0.9)).reliability
+    assert found == pytest.approx(0.988566914643696, rel=1e-13)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_both_ends_keep_their_digits(seed):
+    instance = small_instance(seed)
+    exact = Enumeration(instance).reliability(2**instance.num_edges - 1)
+    found = evaluate(instance)
+    assert found.reliability == pytest.approx(float(exact), rel=1e-12, abs=0)
+    assert found.unreliability == pytest.approx(float(1 - exact), rel=1e-12, abs=0)
+    assert found.log_reliability == (
+        pytest.approx(-exact_loss(exact), rel=1e-12, abs=0) if exact else None
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_importance_is_the_difference_that_a_link_makes(seed):
+    instance = small_instance(seed)
+    everything = 2**instance.num_edges - 1
+    ranking = evaluate(instance, importance=True).importance
+    for link in ranking[:: max(1, len(ranking) // 3)]:
+        sure = [replace(e, p=1, q=0) if e.id == link.id else e for e in instance.edges]
+        judge = Enumeration(Instance(sure, instance.nodes))
+        without = everything & ~judge.mask([link.id])
+        exact = judge.reliability(everything) - judge.reliability(without)
+        assert link.importance == pytest.approx(float(exact), rel=1e-9, abs=0)
+    values = [link.importance for link in ranking]
+    assert values == sorted(values, reverse=True)
+
+
+def test_bridges_are_marked_and_doubled_links_are_not():
+    ends = [("a", "b"), ("b", "c"), ("b", "c"), ("c", "c")]
+    instance = Instance([Edge(index, u, v, 0.9) for index, (u, v) in enumerate(ends)])
+    ranking = evaluate(instance, importance=True).importance
+    assert [link.id for link in ranking if link.is_bridge] == ["0"]
+
+
+def test_a_ring_of_100_000_edges():
+    size, q = 100_000, Fraction(1, 16)
+    expected = (size - 1) * math.log1p(-q) + math.log(1 - q + size * q)
+    found = evaluate(network(nx.cycle_graph(size), float(1 - q)))
+    assert found.log_reliability == pytest.approx(expected, rel=1e-12)
+    assert found.reliability == 0
+
+
+def test_a_ladder_of_100_000_edges():
+    rungs, p, q = 33_334, 0.999, 1 - 0.999
+    joined, apart = p, q  # the last rung's ends, with all else attached to one of them
+    for _ in range(rungs - 1):
+        joined, apart = joined * p * p, joined * 2 * p * q + apart * p * p
+        joined, apart = joined + apart * p, apart * q
+    found = evaluate(network(nx.ladder_graph(rungs), p))
+    assert found.num_edges == 100_000
+    assert found.reliability == pytest.approx(joined, rel=1e-9)
+
+
+def test_a_result_can_be_evaluated_as_a_design():
+    instance = reference("small/six-cities")
+    result = solve(instance)
+    assert evaluate(instance, result).reliability == pytest.approx(result.reliability, rel=1e-14)
+
+
+def test_a_design_with_an_unknown_edge_is_refused():
+    with pytest.raises(InputError, match="'nowhere'"):
+        evaluate(reference("small/six-cities"), ["e0", "nowhere"])
+
+
+@pytest.mark.parametrize("call", [evaluate, solve])
+def test_a_graph_that_is_too_wide_is_refused_with_its_width(call):
+    with pytest.raises(InputError, match="its width is 30"):
+        call(network(nx.complete_graph(30), 0.9))
+
+
+def test_probabilities_that_would_underflow_in_the_sweep_are_refused():
+    with pytest.raises(InputError, match="underflow"):
+        evaluate(network(nx.complete_graph(5), 1e-200))

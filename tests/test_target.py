@@ -1,0 +1,39 @@
+import pytest
+
+from reliopt import Edge, InputError, Instance, solve
+from scripts.crosscheck import methods_for, target_faults
+from scripts.enumeration import Enumeration
+from scripts.families import real_costs
+from scripts.small_instances import small_instance
+from tests.helpers import reference
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_cheapest_design_matches_enumeration(seed):
+    instance = small_instance(seed)
+    methods = methods_for(instance)
+    assert target_faults(instance, Enumeration(instance), methods[seed % len(methods)], seed) == []
+
+
+def test_a_reported_reliability_is_a_target_that_its_design_reaches():
+    instance = real_costs(100, 1)
+    best = solve(instance)
+    cheapest = solve(instance, target=best.reliability)
+    assert (cheapest.status, cheapest.selected) == ("optimal", best.selected)
+    assert cheapest.stats["cost_bound"] == cheapest.cost
+
+
+def test_a_target_out_of_reach_is_infeasible():
+    result = solve(reference("small/six-cities"), target=0.99)
+    assert (result.status, result.selected) == ("infeasible", None)
+    assert "0.99" in result.notes[-1]
+
+
+def test_a_target_of_1_needs_links_that_never_fail():
+    edges = [Edge("near", 1, 2, q=1e-30, cost=1), Edge("sure", 1, 2, 1, cost=5)]
+    assert solve(Instance(edges), target=1).selected == ["sure"]
+
+
+def test_a_percentage_is_refused():
+    with pytest.raises(InputError, match="between 0 and 1"):
+        solve(reference("small/six-cities"), target=99.9)
