@@ -49,9 +49,14 @@ bench: $(READY_BENCH) ## Run the benchmarks on one core (PARTS="paper large gene
 $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)
 
+# Each extra also makes ready the ones that it includes.
+INCLUDED_bench = experiments
+INCLUDED_test = experiments
+INCLUDED_dev = experiments test
+
 $(VENV)/ready-%: pyproject.toml | $(VENV)/bin/python
 	$(VENV)/bin/python -m pip install --quiet --editable '.$(if $(filter plain,$*),,[$*])'
-	@touch $@
+	@touch $(addprefix $(VENV)/ready-,plain $(INCLUDED_$*) $*)
 
 .PRECIOUS: $(VENV)/ready-%
 

@@ -5,7 +5,6 @@ import os
 import sys
 
 MEGABYTE = 2**20
-DEFAULT_LIMIT = 4096 * MEGABYTE
 
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 

@@ -8,6 +8,7 @@ from math import inf
 
 from reliopt.infeasibility import find_obstacle
 from reliopt.instance import Instance
+from reliopt.memory import MEGABYTE, memory_available
 from reliopt.options import GENERAL_SOLVERS, PAPER_METHODS, Options
 from reliopt.problem import Problem
 from reliopt.progress import ProgressPrinter
@@ -36,6 +37,14 @@ def pick_method(instance: Instance, options: Options) -> str:
     return "lagrangian" if instance.constraints else "dp"
 
 
+def _memory_limit(options: Options) -> float:
+    """In MB. Unasked, the dynamic programs stay under 4 GB: they would fill any memory."""
+    if options.memory_limit is not None:
+        return options.memory_limit
+    available = memory_available() / MEGABYTE
+    return 0.8 * available if options.method in GENERAL_SOLVERS else min(0.5 * available, 3000)
+
+
 class Runner:
     """Holds what the searches of one call share: the method, the graph and the watch."""
 
@@ -43,7 +52,7 @@ class Runner:
         self.options = replace(options, method=pick_method(instance, options))
         module = importlib.import_module(_MODULES[self.options.method])
         self._run: Callable[[Search], None] = module.run
-        self.watch = Watch(options.time_limit, options.memory_limit)
+        self.watch = Watch(options.time_limit, _memory_limit(self.options))
         self.problem = Problem(instance)
         self.printer = ProgressPrinter() if options.verbose else None
         self._width = 0

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 
-from reliopt.memory import DEFAULT_LIMIT, MEGABYTE, memory_available, memory_in_use
+from reliopt.memory import MEGABYTE, memory_in_use
 
 _LOOK_EVERY = 0.05  # seconds between looks at memory, and between calls of `on_tick`
 
@@ -23,17 +23,13 @@ class Watch:
     its own data.
     """
 
-    def __init__(self, time_limit: float | None, memory_limit: float | None) -> None:
+    def __init__(self, time_limit: float | None, memory_limit: float) -> None:
         self._start = time.perf_counter()
         self._next_look = 0.0
         self._memory_at_start = memory_in_use()
         self.time_limit = inf if time_limit is None else time_limit
         self._is_limit_given = time_limit is not None
-        self.memory_limit = (
-            min(0.7 * DEFAULT_LIMIT, 0.5 * memory_available())
-            if memory_limit is None
-            else memory_limit * MEGABYTE
-        )
+        self.memory_limit = memory_limit * MEGABYTE
         self.is_interrupted = False
         self.reason: str | None = None
         self.on_tick: Callable[[], None] = lambda: None

@@ -1,11 +1,10 @@
 """The options and the messages of every command that reads a network."""
 
-import functools
-from collections.abc import Callable
 from typing import Any
 
 import click
 
+from reliopt.cli.gathering import gathered
 from reliopt.files import PathLike
 from reliopt.formats import read
 from reliopt.instance import Instance
@@ -18,19 +17,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "encoding": {"metavar": "NAME", "help": "Text encoding of the file, such as cp1250."},
 }
 
-
-def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options of `read`. The command gets those that were given as one dict, `reading`."""
-
-    @functools.wraps(command)
-    def gathered(*args: Any, **options: Any) -> Any:
-        values = {name: options.pop(name) for name in _OPTIONS}
-        reading = {name: value for name, value in values.items() if value is not None}
-        return command(*args, reading=reading, **options)
-
-    for name, settings in reversed(_OPTIONS.items()):
-        click.option("--" + name.replace("_", "-"), name, **settings)(gathered)
-    return gathered
+reading_options = gathered(
+    "reading",
+    {
+        name: click.option("--" + name.replace("_", "-"), name, **settings)
+        for name, settings in _OPTIONS.items()
+    },
+)
 
 
 def load(path: PathLike, reading: dict[str, Any]) -> Instance:

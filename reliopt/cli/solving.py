@@ -1,32 +1,11 @@
 """Options that several commands share: the limits, and how to solve."""
 
-import functools
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
 
+from reliopt.cli.gathering import gathered
 from reliopt.options import CUT_FAMILIES
-
-Command = Callable[..., Any]
-
-
-def _gathered(name: str, options: Mapping[str, Any]) -> Callable[..., Any]:
-    """A decorator that adds the options, and passes those given as one dictionary, `name`."""
-
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def gather(**arguments: Any) -> Any:
-            values = {key: arguments.pop(key) for key in options}
-            given = {key: v for key, v in values.items() if v is not None and v is not False}
-            return command(**arguments, **{name: given})
-
-        result: Command = gather
-        for option in reversed(list(options.values())):
-            result = option(result)
-        return result
-
-    return decorate
 
 
 def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> Any:
@@ -37,7 +16,7 @@ def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) 
     return {name.strip(): value.strip() for name, _equals, value in pairs} or None
 
 
-limit_options = _gathered(
+limit_options = gathered(
     "limits",
     {
         "max_edges": click.option("--max-edges", type=int, help="Choose at most this many edges."),
@@ -61,9 +40,9 @@ _STOPPING = {
     ),
 }
 
-stopping_options = _gathered("options", _STOPPING)
+stopping_options = gathered("options", _STOPPING)
 
-solver_options = _gathered(
+solver_options = gathered(
     "options",
     _STOPPING
     | {

@@ -1,0 +1,1 @@
+"""The benchmarks behind `make bench`. docs/benchmarks.md has their protocol and figures."""

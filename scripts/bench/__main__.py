@@ -1,0 +1,19 @@
+"""Runs the chosen parts, and prints Markdown tables."""
+
+import importlib
+
+import click
+
+PARTS = ("paper", "large", "general", "rows")
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+def main(parts: tuple[str, ...]) -> None:
+    """Run these parts of the benchmark, or all. Exits with 1 if two methods disagree."""
+    for part in parts or PARTS:
+        click.echo(f"\n## {part}", nl=True)
+        importlib.import_module(f"scripts.bench.{part}").run()
+
+
+main()

@@ -1,0 +1,60 @@
+"""What the parts of the benchmark share: references, isolated solves, checks and tables."""
+
+import csv
+import multiprocessing
+import resource
+import sys
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import reliopt
+from reliopt import Instance, Result
+
+REFERENCE = Path(__file__).parents[2] / "tests" / "data" / "reference"
+
+
+def references(pattern: str) -> list[tuple[str, Instance, float]]:
+    """Name, instance and optimum of each feasible reference that matches."""
+    with open(REFERENCE / "expected.csv") as file:
+        rows = [row for row in csv.DictReader(file) if Path(row["file"]).match(pattern)]
+    return [
+        (Path(row["file"]).stem, reliopt.read(REFERENCE / row["file"]), float(row["reliability"]))
+        for row in rows
+        if row["status"] == "optimal"
+    ]
+
+
+def solve_apart(instance: Instance, **options: Any) -> tuple[Result, float]:
+    """Solve in a process of its own, and also return that process's peak memory in MB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        return pool.submit(_solve, instance, options).result()
+
+
+def _solve(instance: Instance, options: dict[str, Any]) -> tuple[Result, float]:
+    result = reliopt.solve(instance, **options)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return result, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def require_consistent(name: str, result: Result, optimum: float, gap: float) -> None:
+    """End the benchmark if a result contradicts a known optimum."""
+    found = result.reliability or 0.0
+    is_short = result.status == "optimal" and found * (1 + gap) < optimum * (1 - 1e-12)
+    if is_short or found > optimum * (1 + 1e-6) or result.bound < optimum * (1 - 1e-12):
+        raise SystemExit(f"{name}: {result} contradicts the optimum {optimum}")
+
+
+def outcome(result: Result) -> str:
+    """The time of a closed search, or the gap of an open one."""
+    if result.status in ("optimal", "infeasible"):
+        return f"{result.seconds:.3g} s" + (" (infeasible)" if result.selected is None else "")
+    return "no design" if result.gap is None else f"gap {100 * result.gap:.2g} %"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints each row as it comes."""
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -1,0 +1,69 @@
+"""The manual's commands, snippets, rows and names, as printed."""
+
+import json
+import os
+import pkgutil
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from reliopt import Constraint, read, solve
+from tests.helpers import ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"(<!-- \w+ -->\n)?```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    return [(kind, code) for mark, kind, code in found if kind in languages and not mark]
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.name
+)
+def test_the_commands_and_snippets_of_a_page_run_in_order(page, tmp_path):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for kind, code in blocks(page, "sh", "python"):
+        command = ["sh", "-ec", code] if kind == "sh" else [sys.executable, "-c", code]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+        )
+        assert done.returncode == 0, code + done.stderr
+
+
+def test_the_readme_shows_real_output():
+    ((_, shown),) = blocks(ROOT / "README.md", "console")
+    command, *lines = shown.splitlines()
+    printed = run(*command.split()[2:], cwd=ROOT, env=os.environ).stdout
+    printed = re.sub(r"[\d.]+ s\)", "", printed)
+    for line in lines:
+        assert line == "..." or re.sub(r"[\d.]+ s\)", "", line) in printed
+
+
+@pytest.mark.parametrize("row", [code for _, code in blocks(ROOT / "docs" / "recipes.md", "json")])
+def test_each_recipe_changes_the_design(row):
+    instance = read(ROOT / "instances" / "backbone.json")
+    result = solve(replace(instance, constraints=[Constraint(**json.loads(row))]))
+    assert result.status == "optimal"
+    assert result.reliability < solve(instance).reliability
+
+
+def test_the_map_of_the_paper_names_functions_that_exist():
+    table = (ROOT / "docs" / "paper.md").read_text("utf-8").split("## Equations")[1].split("##")[0]
+    names = set(re.findall(r"`([\w/]+\.[\w.]+)`", table)) - {"stats.cuts"}
+    assert len(names) > 15
+    for name in names:
+        name = name.removeprefix("reliopt/") if "/" in name else f"branch_and_cut.{name}"
+        assert callable(pkgutil.resolve_name("reliopt." + name.replace("/", ".")))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
