@@ -1,7 +1,7 @@
 """Every limit of an instance as one kind of row: Σ weight·x ≤ limit, up to rounding."""
 
 from dataclasses import dataclass
-from math import fsum
+from math import floor, fsum, gcd
 
 from reliopt.instance import Instance
 
@@ -24,10 +24,33 @@ class Row:
         size = fsum(map(abs, chosen)) + abs(self.limit)
         return fsum(chosen) - self.limit <= ROUNDING * size
 
-    def loosened(self) -> "Row":
-        """The row whose exact solutions are the designs that meet this one."""
-        weights = {edge: w - ROUNDING * abs(w) for edge, w in self.weights.items()}
-        return Row(self.name, weights, self.limit + ROUNDING * abs(self.limit))
+    def as_exact(self) -> "Row":
+        """A row with no allowance for rounding that every design which meets this one meets."""
+        weights = list(self.weights.values())
+        cancelling = min(fsum(w for w in weights if w > 0), -fsum(w for w in weights if w < 0))
+        whole = in_whole_units(weights, self.limit + 2 * ROUNDING * (abs(self.limit) + cancelling))
+        weights, limit = whole or (
+            [weight - ROUNDING * abs(weight) for weight in weights],
+            self.limit + ROUNDING * abs(self.limit),
+        )
+        return Row(self.name, dict(zip(self.weights, weights)), limit)
+
+
+def in_whole_units(weights: list[float], limit: float) -> tuple[list[float], float] | None:
+    """The weights and the limit counted in a unit that divides every weight, if there is one.
+
+    Nothing is rounded away. Sums are then exact, so that equal costs tie, and the limit comes
+    down to a whole number of units, which tightens every bound.
+    """
+    sizes = set(map(abs, weights)) - {0.0}
+    for unit in (min(sizes, default=1.0), 1.0, 1e-2, 1e-6):
+        if max(sizes, default=0) * len(weights) < 1e14 * unit and all(
+            abs(round(size / unit) * unit - size) <= 1e-15 * size for size in sizes
+        ):
+            unit *= gcd(*(round(size / unit) for size in sizes)) or 1
+            whole = {weight: float(round(weight / unit)) for weight in set(weights)}
+            return [whole[w] for w in weights], floor(min(max(limit / unit, -1e15), 1e15))
+    return None
 
 
 def limit_rows(instance: Instance) -> list[Row]:

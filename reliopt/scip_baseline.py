@@ -5,16 +5,21 @@ the same propagated bounds, one thread and the same gap. (1g) is in its quadrati
 Y·Ω = Yj·Yk, which is defined at the origin.
 """
 
-from math import inf
+import contextlib
+from math import exp, inf
 from typing import Any
 
 from reliopt.branch_and_cut import envelopes
 from reliopt.branch_and_cut.cuts import Cut, row_cut
 from reliopt.branch_and_cut.formulation import Formulation
 from reliopt.branch_and_cut.referee import Referee
+from reliopt.dp import method as dp
 from reliopt.errors import SolverError
+from reliopt.lagrangian import method as lagrangian
+from reliopt.options import Options
 from reliopt.rows import Design
 from reliopt.search import Search
+from reliopt.watch import Stopped, Watch
 
 try:
     import pyscipopt
@@ -24,15 +29,41 @@ except ImportError as error:
         "run `pip install '.[experiments]'` in the reliopt folder."
     ) from error
 
+# At its default of 1e-9, SCIP's bound propagation cuts off the optimum of about one in ten of
+# the paper's instances.
+_PROPAGATION_SLACK = 1e-7
+
 # With a p or q this near its tolerances, SCIP's presolve can lose the optimum. The bounds are
 # then widened by as much, and SCIP may not substitute one column for another.
 _DELICATE = 1e-4
 
+_AUDIT_SECONDS = 10
 _SOLVED = ("optimal", "gaplimit")
 _STOPPED = ("timelimit", "userinterrupt", "memlimit")
 
 
 def run(search: Search) -> None:
+    _solve(search)
+    if search.is_closed and search.bound > 0:
+        _audit(search)
+
+
+def _audit(search: Search) -> None:
+    """Refuse a proof that an exact method can refute. It does not help the search in any way."""
+    exact = lagrangian if search.problem.constraints else dp
+    options = Options(method="lagrangian" if search.problem.constraints else "dp")
+    goal = min(search.bound * (1 - 1e-9), 1e300)
+    check = Search(search.problem, options, Watch(_AUDIT_SECONDS, inf), goal)
+    with contextlib.suppress(Stopped):
+        exact.run(check)
+    if check.loss <= goal:
+        raise SolverError(
+            f"SCIP failed numerically: it ruled out a design with a reliability of "
+            f"{exp(-check.loss):.9g}, which is better than its own. Use another method."
+        )
+
+
+def _solve(search: Search) -> None:
     formulation = Formulation(search.problem)
     referee = Referee(search, formulation)
     referee.prove(inf)
@@ -86,6 +117,9 @@ def _maximal(search: Search, design: Design) -> Design:
 def _build_model(search: Search, formulation: Formulation, cuts: list[Cut]) -> tuple[Any, Any]:
     model = pyscipopt.Model("reliopt")
     model.hideOutput()
+    model.setParam("constraints/nonlinear/varboundrelax", "b")
+    model.setParam("constraints/nonlinear/varboundrelaxamount", _PROPAGATION_SLACK)
+    model.setParam("constraints/nonlinear/conssiderelaxamount", _PROPAGATION_SLACK)
     is_delicate = any(0 < min(q, p) < _DELICATE for _, q, p in search.problem.states)
     model.setParam("presolving/donotaggr", is_delicate)
     model.setParam("presolving/donotmultaggr", is_delicate)

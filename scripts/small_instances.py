@@ -27,6 +27,7 @@ COSTS: dict[str, Callable[[random.Random], float]] = {
     "tenths": lambda draw: draw.randint(1, 5) / 10,
     "real": lambda draw: draw.uniform(0, 100),
     "spread": lambda draw: 10 ** draw.uniform(-4, 6),
+    "absurd": lambda draw: 10 ** draw.uniform(-300, 99),
 }
 
 

@@ -19,6 +19,7 @@ from reliopt.search import Search
 _PRICING_WIDTH = 16
 _FIRST_ROOM = 256
 _WIDEST = 4096
+_LOOSE_BOUNDS = 15
 
 
 class CorePricer:
@@ -35,6 +36,7 @@ class CorePricer:
         self._width = max(2, min(_PRICING_WIDTH, 2_000_000 // self._num_partitions))
         self._room = max(4, min(_FIRST_ROOM, 20_000_000 // self._num_partitions))
         self._sharp: list[Array] | None = None
+        self._num_loose = 0
         self._guides = []
         shares = np.ones((1, 1))
         for stage in self._stages:
@@ -54,6 +56,13 @@ class CorePricer:
         if bound > CUT_OFF / 2:
             return inf, None
         outcome = self._forward(hulls, outlook, None, Screen((inf, inf)), 2 * self._width)
+        if outcome.picks is not None:
+            bound = max(bound, min(outcome.loss, outcome.skipped))
+        # A search that keeps asking, and keeps getting a loose bound, is worth a better one.
+        self._num_loose += outcome.skipped < outcome.loss
+        if self._num_loose >= _LOOSE_BOUNDS and self._width < _WIDEST // 4:
+            self._num_loose = 0
+            self._widen(2)
         return bound, self._points(hulls, outcome)
 
     def search_level(
@@ -84,10 +93,13 @@ class CorePricer:
             if search.is_closed:
                 return
             self._room *= 2
-            fits = 8 * 4 * self._width * self._num_partitions < search.watch.memory_limit / 2
-            if self._width < _WIDEST and fits:
-                self._width, self._sharp = 4 * self._width, None
+            self._widen(4)
         search.prove(level)
+
+    def _widen(self, factor: int) -> None:
+        size = 8 * factor * self._width * self._num_partitions
+        if self._width < _WIDEST and size < self._search.watch.memory_limit / 2:
+            self._width, self._sharp = factor * self._width, None
 
     def _outlook(self, hulls: list[list[Point]]) -> list[Array]:
         choices = [_as_choices(hulls[stage.part]) for stage in self._stages]

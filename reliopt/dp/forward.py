@@ -21,12 +21,13 @@ _MOST_COMPARED = 20_000
 
 
 class Outcome(NamedTuple):
-    """`picks` is the best design found, as an option for each stage, if there is one.
+    """`picks` is the best design found, as an option for each stage, and `loss` is its loss.
 
     `skipped` is the least priced loss of anything left out for want of room.
     """
 
     picks: list[int] | None
+    loss: float
     skipped: float
     guides: list[Guide]
 
@@ -71,7 +72,7 @@ def sweep_forward(
             found.append((bound[fits], parent[fits], option[fits], state[fits]))
         bound, parent, option, intact = map(np.concatenate, zip(*found))
         if not len(bound):
-            return Outcome(None, skipped, guides)
+            return Outcome(None, inf, skipped, guides)
 
         order = np.argsort(bound, kind="stable")
         if len(order) > room and index < len(stages) - 1:
@@ -94,7 +95,7 @@ def sweep_forward(
     for parent, option in reversed(trail):
         picks.append(int(option[label]))
         label = parent[label]
-    return Outcome(picks[::-1], skipped, guides)
+    return Outcome(picks[::-1], float(loss.min()), skipped, guides)
 
 
 def _least_use(stages: list[Stage], choices: list[Choices]) -> list[Array]:

@@ -31,7 +31,9 @@ def run(search: Search) -> None:
     # All spanning trees have as many edges, so the cheapest is least in both resources.
     cheapest = problem.lightest_design(dict(enumerate(resources[0].weights)))
     search.offer(_filled(problem, resources, cheapest, useful))
-    pricer = Pricer(search, problem.fixed, useful)
+    weights, limit = resources[0].weights, resources[0].limit
+    affordable = bytes(on and weight <= limit for on, weight in zip(useful, weights))
+    pricer = Pricer(search, problem.fixed, affordable)
     dual = best_prices(pricer, resources, cheapest)
     if dual is not None and not search.is_closed:
         _close_gap(pricer, resources, dual)

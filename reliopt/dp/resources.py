@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import compress
-from math import floor, fsum, gcd
+from math import fsum, inf
 
 from reliopt.problem import Problem
-from reliopt.rows import ROUNDING, Design, Row
+from reliopt.rows import ROUNDING, Design, Row, in_whole_units
 
 
 @dataclass(frozen=True)
@@ -36,20 +36,11 @@ def binding_resources(problem: Problem) -> list[Resource]:
 
 
 def as_resource(problem: Problem, row: Row) -> Resource:
-    """Weights that are multiples of one unit are counted in it.
-
-    Nothing is rounded away. Sums are then exact, so that equal costs tie, and the limit can
-    come down to a whole number of units, which tightens the bound.
-    """
     spent = fsum(weight for edge, weight in row.weights.items() if problem.fixed[edge])
     limit = max(row.limit * (1 + 2 * ROUNDING) - spent, 0.0)
     weights = [0.0 if fixed else row.weights.get(e, 0.0) for e, fixed in enumerate(problem.fixed)]
-    distinct = set(weights) - {0.0}
-    for unit in (min(distinct, default=1.0), 1.0, 1e-2, 1e-6):
-        if max(distinct, default=0) * len(weights) < 1e14 * unit and all(
-            abs(round(weight / unit) * unit - weight) <= 1e-15 * weight for weight in distinct
-        ):
-            unit *= gcd(*(round(weight / unit) for weight in distinct)) or 1
-            whole = {weight: float(round(weight / unit)) for weight in distinct | {0.0}}
-            return Resource([whole[w] for w in weights], floor(min(limit / unit, 1e15)))
+    if whole := in_whole_units(weights, limit):
+        return Resource(*whole)
+    if 0 < limit < inf:  # in shares of the limit, so that no price can overflow
+        return Resource([min(weight / limit, 2.0) for weight in weights], 1.0)
     return Resource(weights, limit)

@@ -47,6 +47,7 @@ class Brancher:
         search.nodes += 1
         tightened = self.oracle.matrix.propagate(node.lower, node.upper)
         if tightened is None:
+            self._learn(node, inf)
             return []
         lower, upper, rows = tightened
         if lower == upper:
@@ -61,14 +62,17 @@ class Brancher:
         finally:
             if node is self.root:
                 search.prove(min(relaxation.best.value, search.cutoff))
-        if node.branch:
-            edge, value, distance = node.branch
-            gain = min(relaxation.best.value, self.oracle.cutoff) - node.bound
-            self._gains[value, edge] += max(gain, 0) / distance
-            self._trials[value, edge] += 1
+        self._learn(node, relaxation.best.value)
         if relaxation.is_cut_off:
             return []
         return self._children(node, pricer, relaxation)
+
+    def _learn(self, node: Node, bound: float) -> None:
+        if node.branch:
+            edge, value, distance = node.branch
+            gain = min(bound, self.oracle.cutoff) - node.bound
+            self._gains[value, edge] += max(gain, 0) / distance
+            self._trials[value, edge] += 1
 
     def _children(self, node: Node, pricer: Pricer, relaxation: Relaxation) -> list[Node]:
         best = relaxation.best

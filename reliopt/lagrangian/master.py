@@ -40,29 +40,27 @@ class Master:
         """Each row also gets two columns that buy and sell its excess: see `confine`."""
         num_rows = self._num_rows = excess.shape[1]
         self._scale = scale
-        table = np.zeros((2 * num_rows + len(losses), num_rows + 1))
+        table = np.concatenate([excess, np.ones((len(losses), 1))], axis=1)
+        designs, rows = np.nonzero(np.abs(table) > 1e-9)
         every = np.arange(num_rows)
-        table[every, every], table[num_rows + every, every] = -1, 1
-        table[2 * num_rows :, :-1] = excess
-        table[2 * num_rows :, -1] = 1
-        columns, rows = np.nonzero(np.abs(table) > 1e-9)
+        columns = np.concatenate([every, num_rows + every, 2 * num_rows + designs])
         costs = np.concatenate([np.zeros(2 * num_rows), losses])
         self._highs.passModel(
-            len(table),
+            len(costs),
             num_rows + 1,
-            len(rows),
+            len(columns),
             1,  # by column
             1,  # minimise
             0.0,
             np.minimum(costs, _DEAREST * scale) / scale,
-            np.zeros(len(table)),
-            np.full(len(table), np.inf),
+            np.zeros(len(costs)),
+            np.full(len(costs), np.inf),
             np.append(np.full(num_rows, -np.inf), 1.0),
             np.append(np.zeros(num_rows), 1.0),
-            np.searchsorted(columns, np.arange(len(table))).astype(np.int32),
-            rows.astype(np.int32),
-            table[columns, rows],
-            np.zeros(len(table), dtype=np.int32),
+            np.searchsorted(columns, np.arange(len(costs))).astype(np.int32),
+            np.concatenate([every, every, rows]).astype(np.int32),
+            np.concatenate([-np.ones(num_rows), np.ones(num_rows), table[designs, rows]]),
+            np.zeros(len(costs), dtype=np.int32),
         )
 
     def confine(self, low: Vector, high: Vector) -> None:

@@ -14,10 +14,10 @@ def as_mask(design: Design) -> Mask:
 
 
 class RowMatrix:
-    """Each row is loosened by its rounding allowance, and its largest weight is near 1."""
+    """Each row has its allowance for rounding built in, and its largest weight is near 1."""
 
     def __init__(self, rows: list[Row], num_edges: int) -> None:
-        rows = [row.loosened() for row in rows if row.weights]
+        rows = [row.as_exact() for row in rows if row.weights]
         # A power of two changes no digit.
         scales = [2.0 ** np.frexp(max(map(abs, row.weights.values())))[1] for row in rows]
         self.num_rows, self.num_edges = len(rows), num_edges

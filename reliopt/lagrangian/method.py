@@ -19,7 +19,11 @@ _GOOD_INCUMBENT = 0.02  # above the bound; a worse one is no guide
 
 
 def run(search: Search) -> None:
-    brancher = Brancher(Oracle(search))
+    oracle = Oracle(search)
+    # A tree that is light on all rows at once often meets them, and is something to stop with.
+    weights = oracle.matrix.edge_prices(np.ones(oracle.matrix.num_rows))
+    search.offer(search.problem.lightest_design(dict(enumerate(weights.tolist()))))
+    brancher = Brancher(oracle)
     next_look, pause = 0, _FIRST_PAUSE
     for number, (bound, child) in enumerate(_explore(brancher, brancher.root)):
         search.prove(min(bound, search.cutoff))

@@ -106,3 +106,10 @@ def test_rows_that_contradict_each_other_need_no_branching():
     rows = [Constraint(terms, "<=", 600), Constraint(terms, ">=", 610)]
     result = solve(replace(instance, constraints=rows))
     assert (result.status, result.stats["nodes"]) == ("infeasible", 1)
+
+
+def test_an_equation_that_no_whole_numbers_meet_is_infeasible_at_the_root():
+    instance = generate(200, seed=1)
+    row = Constraint({edge.id: 2 + 2 * (e % 3) for e, edge in enumerate(instance.edges)}, "==", 601)
+    result = solve(replace(instance, constraints=[row]))
+    assert (result.status, result.stats["nodes"]) == ("infeasible", 1)
