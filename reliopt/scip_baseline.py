@@ -6,7 +6,7 @@ Y·Ω = Yj·Yk, which is defined at the origin.
 """
 
 import contextlib
-from math import exp, inf
+from math import inf
 from typing import Any
 
 from reliopt.branch_and_cut import envelopes
@@ -43,27 +43,28 @@ _STOPPED = ("timelimit", "userinterrupt", "memlimit")
 
 
 def run(search: Search) -> None:
-    _solve(search)
-    if search.is_closed and search.bound > 0:
-        _audit(search)
+    for presolves in (True, False):
+        _solve(search, presolves)
+        if not _is_refuted(search):
+            return
+        search.bound = 0.0
+        search.notes.append("SCIP's first proof was wrong, so it was run again without presolve.")
+    raise SolverError("SCIP failed numerically: it ruled out the optimum. Use another method.")
 
 
-def _audit(search: Search) -> None:
-    """Refuse a proof that an exact method can refute. It does not help the search in any way."""
-    exact = lagrangian if search.problem.constraints else dp
-    options = Options(method="lagrangian" if search.problem.constraints else "dp")
+def _is_refuted(search: Search) -> bool:
+    """Whether an exact method finds a design that SCIP's finished proof rules out."""
+    if not search.is_closed or search.bound <= 0:
+        return False
+    name, exact = ("lagrangian", lagrangian) if search.problem.constraints else ("dp", dp)
     goal = min(search.bound * (1 - 1e-9), 1e300)
-    check = Search(search.problem, options, Watch(_AUDIT_SECONDS, inf), goal)
+    audit = Search(search.problem, Options(method=name), Watch(_AUDIT_SECONDS, inf), goal)
     with contextlib.suppress(Stopped):
-        exact.run(check)
-    if check.loss <= goal:
-        raise SolverError(
-            f"SCIP failed numerically: it ruled out a design with a reliability of "
-            f"{exp(-check.loss):.9g}, which is better than its own. Use another method."
-        )
+        exact.run(audit)
+    return audit.loss <= goal
 
 
-def _solve(search: Search) -> None:
+def _solve(search: Search, presolves: bool) -> None:
     formulation = Formulation(search.problem)
     referee = Referee(search, formulation)
     referee.prove(inf)
@@ -76,6 +77,8 @@ def _solve(search: Search) -> None:
         model.setParam("limits/gap", referee.solver_gap)
         model.setParam("limits/time", min(search.watch.seconds_left, 1e20))
         model.setParam("misc/catchctrlc", False)
+        if not presolves:
+            model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         nodes_before = search.nodes
         try:
             model.optimize()
