@@ -12,7 +12,7 @@ from reliopt.branch_and_cut.formulation import Formulation
 from reliopt.rows import Design
 from reliopt.search import Search
 
-TOLERANCE = 1e-6  # what a solver's bound on R may be short by
+_TOLERANCE = 2e-6  # what a solver's bound on R may be short by: twice its own tolerance
 _SOLVER_SHARE = 0.9  # of the gap; the rest is left for tolerances
 
 
@@ -20,6 +20,9 @@ class Referee:
     def __init__(self, search: Search, formulation: Formulation) -> None:
         self._search, self._formulation = search, formulation
         self.solver_gap = _SOLVER_SHARE * search.gap
+        # Presolve may also fix, at its lower end, any column that has hardly any range.
+        ranges = (high - low for low, high in zip(formulation.lower, formulation.upper))
+        self._tolerance = _TOLERANCE + sum(size for size in ranges if size < _TOLERANCE)
         self._floor = -inf  # designs with less R than this have been cut off unseen
 
     def broken_rows(self, design: Design) -> list[Cut]:
@@ -50,18 +53,18 @@ class Referee:
         the incumbent that the solver is denied.
         """
         enough = self._enough()
-        stops_at = max(objective * (1 + self.solver_gap), objective + TOLERANCE)
-        if stops_at + TOLERANCE <= enough:
+        stops_at = max(objective * (1 + self.solver_gap), objective + _TOLERANCE)
+        if stops_at + self._tolerance <= enough:
             return []
         cuts = [self._change_one([e for e, chosen in enumerate(design) if not chosen], [])]
-        if enough > 2 * TOLERANCE:
-            self._floor = max(self._floor, enough - TOLERANCE)
+        if enough > 2 * self._tolerance:
+            self._floor = max(self._floor, enough - self._tolerance)
             cuts.append(Cut("tolerance", [self._formulation.r], [-1.0], -self._floor))
         return cuts
 
     def prove(self, solver_bound: float) -> None:
         """Pass on the solver's bound on R, which is −inf if it has nothing left to search."""
-        highest = max(solver_bound, self._floor) + TOLERANCE
+        highest = max(solver_bound, self._floor) + self._tolerance
         highest = min(highest, self._formulation.upper[-1] * (1 + 1e-12) + 1e-12)
         loss = -log(highest) if highest > 0 else inf
         if highest <= self._enough() * (1 + 1e-15):

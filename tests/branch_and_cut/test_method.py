@@ -13,7 +13,7 @@ from tests.helpers import reference, references
 GENERAL_SOLVERS = [*PAPER_METHODS, "scip"]
 
 
-@pytest.mark.parametrize("seed", range(1000, 1040))
+@pytest.mark.parametrize("seed", [*range(1000, 1040), 4927])
 def test_every_configuration_matches_enumeration(seed):
     instance = small_instance(seed, is_series_parallel=True)
     judge, gap = Enumeration(instance), [None, 0.0][seed % 2]
