@@ -94,7 +94,7 @@ def test_the_gap_is_relative_to_the_unreliability(path, expected):
 
 
 def test_degree_limits_agree_with_the_branch_and_cut():
-    instance = families.degree_limits(20, 2)
+    instance = families.degree_limits(20, 5)
     assert solve(instance).reliability == pytest.approx(
         solve(instance, "improved").reliability, rel=1e-4
     )
