@@ -4,12 +4,13 @@ from typing import Any
 
 import click
 
-from reliopt.cli.output import about, deliver, json_option
+from reliopt.cli.output import deliver, json_option
 from reliopt.cli.reading import load, reading_options
 from reliopt.cli.text import evaluation_text
 from reliopt.evaluation import evaluate
 from reliopt.files import to_json
 from reliopt.formats import read_design
+from reliopt.formats.decoding import naming
 
 
 @click.command("evaluate")
@@ -29,6 +30,6 @@ def command(
     """
     instance = load(file, reading)
     selected = None if design is None else read_design(design)
-    with about(file if design is None else f"{file} with {design}"):
+    with naming(file if design is None else f"{file} with {design}"):
         evaluation = evaluate(instance, selected, importance=importance)
     deliver(to_json(evaluation.to_dict()) if as_json else evaluation_text(evaluation), [])

@@ -1,9 +1,8 @@
 """What the solving commands have in common before and after their work."""
 
-import contextlib
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import click
 
@@ -29,15 +28,6 @@ def check_outputs(source: str, *paths: str | None, picture: str | None = None) -
 
 def shows_progress(verbose: bool) -> bool:
     return verbose or sys.stderr.isatty()
-
-
-@contextlib.contextmanager
-def about(path: str) -> Iterator[None]:
-    """Name the file in an error about what it holds."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
 
 
 def deliver(text: str, notes: Sequence[str], *saves: Callable[[], None]) -> None:

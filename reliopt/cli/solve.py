@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from reliopt.cli.exits import exit_code
-from reliopt.cli.output import about, check_outputs, deliver, json_option, shows_progress
+from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
 from reliopt.cli.reading import load, reading_options
 from reliopt.cli.solving import limit_options, solver_options
 from reliopt.cli.text import reliability_text, result_text
 from reliopt.files import to_json, write_atomically
+from reliopt.formats.decoding import naming
 from reliopt.options import METHODS
 from reliopt.result import Result
 from reliopt.solving import solve
@@ -56,7 +57,7 @@ def command(
     check_outputs(file, output, export_lp, picture=plot)
     instance = load(file, reading)
     options |= {"export_lp": export_lp, "verbose": shows_progress(verbose)}
-    with about(file):
+    with naming(file):
         result = solve(instance, method, target=target, **limits, **options)
 
     saves = []

@@ -7,12 +7,13 @@ from typing import Any
 import click
 
 from reliopt.cli.exits import exit_code
-from reliopt.cli.output import about, check_outputs, deliver, json_option, shows_progress
+from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
 from reliopt.cli.reading import load, reading_options
 from reliopt.cli.solving import limit_options, stopping_options
 from reliopt.cli.text import tradeoff_text
 from reliopt.curve import Tradeoff, TradeoffPoint, tradeoff
 from reliopt.files import csv_text, to_json, write_atomically
+from reliopt.formats.decoding import naming
 
 
 @click.command("tradeoff")
@@ -53,7 +54,7 @@ def command(
     check_outputs(file, output, picture=plot)
     instance = load(file, reading)
     options["verbose"] = shows_progress(verbose)
-    with about(file):
+    with naming(file):
         curve = tradeoff(instance, points=points, exact=exact, **limits, **options)
 
     saves = []
