@@ -1,14 +1,14 @@
 """Exact network reliability optimisation. The names below are the whole public API."""
 
-from reliopt.curve import tradeoff
 from reliopt.elements import Constraint, Edge, Node
 from reliopt.errors import InputError, RelioptError, SolverError
-from reliopt.evaluation import evaluate
 from reliopt.formats import read, write
-from reliopt.generator import generate
 from reliopt.instance import Instance
 from reliopt.result import Result
-from reliopt.solving import solve
+from reliopt.tasks.evaluate import evaluate
+from reliopt.tasks.generate import generate
+from reliopt.tasks.solve import solve
+from reliopt.tasks.tradeoff import tradeoff
 
 __all__ = [
     "Constraint",

@@ -83,7 +83,7 @@ class Instance:
 
         Limits and a name that are not given here are taken from `graph.graph`.
         """
-        from reliopt.attributes import choices, graphs, network, records
+        from reliopt.formats.attributes import choices, graphs, network, records
 
         given = records.present(
             max_edges=max_edges, budget=budget, constraints=tuple(constraints) or None, name=name
@@ -94,7 +94,7 @@ class Instance:
 
     def to_networkx(self, selected: Iterable[str] | None = None) -> "networkx.MultiGraph":
         """Every node, and the `selected` edges keyed by id; by default all edges and the limits."""
-        from reliopt.attributes import graphs, records
+        from reliopt.formats.attributes import graphs, records
 
         if selected is None:
             rows = [records.constraint_record(row) for row in self.constraints] or None

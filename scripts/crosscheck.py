@@ -9,8 +9,8 @@ import click
 
 import reliopt
 from reliopt import Instance, Result
-from reliopt.options import GENERAL_SOLVERS
-from reliopt.problem import Problem
+from reliopt.search.options import GENERAL_SOLVERS
+from reliopt.search.problem import Problem
 from scripts.enumeration import Enumeration, exact_loss
 from scripts.small_instances import small_instance
 

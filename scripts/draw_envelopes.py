@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.patches import Patch
 
-from reliopt.branch_and_cut import envelopes
 from reliopt.errors import RelioptError
+from reliopt.methods.branch_and_cut import envelopes
 from reliopt.plotting.saving import save_figure
 
 Function = Callable[[float, float], float]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import reliopt
 from reliopt import Constraint, Edge, Instance
-from reliopt.problem import Problem
+from reliopt.search.problem import Problem
 
 
 def _network(ends: list[tuple[int, int]], seed: int, low: float = 0.9, high: float = 1) -> Instance:

@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from reliopt.cli import exits
-from reliopt.cli.reading import load, reading_options
-from reliopt.cli.solving import limit_options, solver_options
+from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.solver_options import limit_options, solver_options
 from reliopt.errors import SolverError
 from reliopt.experiments import planning, status
 from reliopt.experiments.lock import locked
@@ -25,8 +25,8 @@ from reliopt.experiments.slurm.resources import Resources
 from reliopt.experiments.slurm.submissions import submit
 from reliopt.experiments.sources import Source
 from reliopt.experiments.tables import to_text
-from reliopt.limits import with_limits
-from reliopt.options import METHODS
+from reliopt.search.options import METHODS
+from reliopt.tasks.overrides import with_limits
 
 _COUNT = click.IntRange(min=1)
 _DEFAULT_ARRAY_SIZE = 1001
@@ -94,7 +94,9 @@ def command(
     _check_usage(files, jobs, slurm, resources)
     requests = parameter_sets(methods, options)
     if "scip" in methods:
-        importlib.import_module("reliopt.scip_baseline")  # Says at once if the extra is missing.
+        importlib.import_module(
+            "reliopt.methods.scip.method"
+        )  # Says at once if the extra is missing.
     if slurm:
         resources.options(requests[0])  # Refuses too short a wall time before anything is written.
     sources = [

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from reliopt.cli.reading import load, reading_options
+from reliopt.cli.reading_options import load, reading_options
 from reliopt.files import check_writable
 from reliopt.formats import write
 

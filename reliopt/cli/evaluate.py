@@ -5,12 +5,12 @@ from typing import Any
 import click
 
 from reliopt.cli.output import deliver, json_option
-from reliopt.cli.reading import load, reading_options
+from reliopt.cli.reading_options import load, reading_options
 from reliopt.cli.text import evaluation_text
-from reliopt.evaluation import evaluate
 from reliopt.files import to_json
 from reliopt.formats import read_design
 from reliopt.formats.decoding import naming
+from reliopt.tasks.evaluate import evaluate
 
 
 @click.command("evaluate")

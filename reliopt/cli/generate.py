@@ -5,7 +5,7 @@ import click
 from reliopt.files import check_writable
 from reliopt.formats import write
 from reliopt.formats.instance_json import instance_text
-from reliopt.generator import generate
+from reliopt.tasks.generate import generate
 
 
 @click.command("generate")

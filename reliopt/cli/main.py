@@ -40,7 +40,7 @@ class _Commands(click.Group):
 
 def _print_version(ctx: click.Context, _: click.Parameter, is_asked: bool) -> None:
     if is_asked:
-        from reliopt.branch_and_cut.edition import describe_cplex
+        from reliopt.methods.branch_and_cut.edition import describe_cplex
 
         click.echo(f"reliopt {VERSION}\n{describe_cplex()}")
         ctx.exit()

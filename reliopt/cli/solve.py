@@ -6,14 +6,14 @@ import click
 
 from reliopt.cli.exits import exit_code
 from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
-from reliopt.cli.reading import load, reading_options
-from reliopt.cli.solving import limit_options, solver_options
+from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.solver_options import limit_options, solver_options
 from reliopt.cli.text import reliability_text, result_text
 from reliopt.files import to_json, write_atomically
 from reliopt.formats.decoding import naming
-from reliopt.options import METHODS
 from reliopt.result import Result
-from reliopt.solving import solve
+from reliopt.search.options import METHODS
+from reliopt.tasks.solve import solve
 
 
 @click.command("solve")

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from reliopt.cli.gathering import gathered
-from reliopt.options import CUT_FAMILIES
+from reliopt.search.options import CUT_FAMILIES
 
 
 def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> Any:

@@ -8,8 +8,8 @@ from reliopt.elements import Edge
 from reliopt.result import Result
 
 if TYPE_CHECKING:
-    from reliopt.curve import Tradeoff
-    from reliopt.evaluation import Evaluation
+    from reliopt.tasks.evaluate import Evaluation
+    from reliopt.tasks.tradeoff import Tradeoff
 
 _MOST_LISTED = 200
 _MOST_TABULATED = 30

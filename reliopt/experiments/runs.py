@@ -8,7 +8,7 @@ from typing import Any
 
 from reliopt.errors import InputError
 from reliopt.instance import Instance
-from reliopt.options import PAPER_METHODS, Options
+from reliopt.search.options import PAPER_METHODS, Options
 
 Parameters = dict[str, Any]
 

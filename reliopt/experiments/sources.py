@@ -10,7 +10,7 @@ from reliopt.errors import InputError
 from reliopt.experiments.manifest import Entry
 from reliopt.experiments.runs import Run, instance_hash
 from reliopt.instance import Instance
-from reliopt.limits import with_limits
+from reliopt.tasks.overrides import with_limits
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from reliopt.experiments.records import Record, failure
 from reliopt.experiments.runs import Run
 from reliopt.experiments.sources import load_copy
 from reliopt.files import to_json
-from reliopt.solving import solve
+from reliopt.tasks.solve import solve
 
 _PR_SET_PDEATHSIG = 1
 

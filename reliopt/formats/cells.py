@@ -5,10 +5,10 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.spelling import lookalikes
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\xad]")
@@ -36,7 +36,7 @@ def split_rows(
     number = start + 1
     try:
         for cells in reader:
-            limits.check_count(len(cells), "columns")
+            sizes.check_count(len(cells), "columns")
             cells = [_clean(cell) for cell in cells]
             if any(cells):
                 yield number, cells

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.files import PathLike
-from reliopt.formats import limits
+from reliopt.formats import sizes
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,11 +54,11 @@ def _read_bytes(path: PathLike) -> bytes:
         with open(os.fspath(path), "rb") as file:
             # A pipe or a device has no size, and may have no end.
             size = os.fstat(file.fileno()).st_size
-            data = b"" if size > limits.MAX_BYTES else file.read(limits.MAX_BYTES + 1)
+            data = b"" if size > sizes.MAX_BYTES else file.read(sizes.MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read: {getattr(error, 'strerror', None) or error}") from None
-    if max(size, len(data)) > limits.MAX_BYTES:
-        raise InputError(f"the file is over {limits.MAX_BYTES / 1e6:g} MB, which is the limit")
+    if max(size, len(data)) > sizes.MAX_BYTES:
+        raise InputError(f"the file is over {sizes.MAX_BYTES / 1e6:g} MB, which is the limit")
     return data
 
 

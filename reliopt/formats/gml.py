@@ -8,11 +8,11 @@ import html
 import re
 from typing import Any
 
-from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.attributes.records import present
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.formats.attributes.records import present
 from reliopt.formats.instance_json import edge_record
 from reliopt.instance import Instance
 
@@ -33,7 +33,7 @@ class _Block(dict[str, Any]):
         elif isinstance(self[key], list):
             self[key].append(value)
             if key in ("edge", "node"):
-                limits.check_count(len(self[key]), key + "s")
+                sizes.check_count(len(self[key]), key + "s")
         else:
             self[key] = [self[key], value]
 
@@ -108,8 +108,8 @@ def _blocks(text: str) -> _Block:
             else:
                 raise InputError(f"line {line}: expected a GML key, not {shown(token)}")
         elif token == "[":
-            if len(stack) > limits.MAX_DEPTH:
-                raise InputError(f"line {line}: {limits.TOO_DEEP}")
+            if len(stack) > sizes.MAX_DEPTH:
+                raise InputError(f"line {line}: {sizes.TOO_DEEP}")
             block = _Block()
             block.line = line
             stack[-1].add(key, block)

@@ -8,11 +8,11 @@ import contextlib
 import html
 from typing import Any
 
-from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.attributes.records import present
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.formats.attributes.records import present
 from reliopt.formats.instance_json import edge_record
 from reliopt.formats.xml_text import Element
 from reliopt.instance import Instance
@@ -36,8 +36,8 @@ def parse(root: Element, notes: list[str]) -> RawNetwork:
     for child in graph.children:
         if child.tag not in ("node", "edge", "data", "desc"):
             raise InputError(f"{child.place}: a <graph> cannot hold {shown(child.tag)}")
-    limits.check_count(len(graph.all("node")), "nodes")
-    limits.check_count(len(graph.all("edge")), "edges")
+    sizes.check_count(len(graph.all("node")), "nodes")
+    sizes.check_count(len(graph.all("edge")), "edges")
 
     keys = _Keys(root)
     nodes = [
@@ -79,7 +79,7 @@ class _Keys:
     """The declared attributes: their names, types and defaults."""
 
     def __init__(self, root: Element) -> None:
-        limits.check_count(len(root.all("key")), "columns")
+        sizes.check_count(len(root.all("key")), "columns")
         self._declared: dict[str, dict[str, str]] = {}
         self._defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         for key in root.all("key"):

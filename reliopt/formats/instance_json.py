@@ -5,12 +5,17 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from reliopt.attributes.choices import Choices
-from reliopt.attributes.records import check_keys, constraint_from, constraint_record, present
-from reliopt.attributes.values import to_amount, to_probability
 from reliopt.elements import Edge, Node, shown
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
+from reliopt.formats.attributes.choices import Choices
+from reliopt.formats.attributes.records import (
+    check_keys,
+    constraint_from,
+    constraint_record,
+    present,
+)
+from reliopt.formats.attributes.values import to_amount, to_probability
 from reliopt.formats.json_text import check_version
 from reliopt.instance import Instance
 
@@ -90,8 +95,8 @@ def _each(document: dict[str, Any], key: str, build: Callable[[int, Any], _Item]
         return []
     if not isinstance(records, list):
         raise InputError(f"{key} must be a list, not {shown(records)}")
-    if key in limits.MAX_ITEMS:
-        limits.check_count(len(records), key)
+    if key in sizes.MAX_ITEMS:
+        sizes.check_count(len(records), key)
     items: list[_Item] = []
     try:
         for index, record in enumerate(records):
@@ -157,8 +162,8 @@ def _plain(value: Any, depth: int) -> Any:
         return value
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if depth > limits.MAX_DEPTH + 1:
-        raise InputError(f"meta: {limits.TOO_DEEP}")
+    if depth > sizes.MAX_DEPTH + 1:
+        raise InputError(f"meta: {sizes.TOO_DEEP}")
     if isinstance(value, Mapping):
         return {str(key): _plain(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):

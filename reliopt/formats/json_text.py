@@ -5,7 +5,7 @@ from typing import Any
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
 
 
 def parse_json(text: str) -> dict[str, Any]:
@@ -16,7 +16,7 @@ def parse_json(text: str) -> dict[str, Any]:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg.removesuffix(' at')}") from None
     except RecursionError:
-        raise InputError(limits.TOO_DEEP) from None
+        raise InputError(sizes.TOO_DEEP) from None
     except InputError:
         raise
     except ValueError:
@@ -51,7 +51,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check_depth(document: dict[str, Any]) -> None:
     level: list[Any] = [document]
-    for _ in range(limits.MAX_DEPTH):
+    for _ in range(sizes.MAX_DEPTH):
         level = [
             child
             for parent in level
@@ -59,4 +59,4 @@ def _check_depth(document: dict[str, Any]) -> None:
             if type(child) is dict or type(child) is list
         ]
     if level:
-        raise InputError(limits.TOO_DEEP)
+        raise InputError(sizes.TOO_DEEP)

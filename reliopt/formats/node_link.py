@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from reliopt.attributes.columns import listed
-from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.attributes.records import LIMITS, closest
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
+from reliopt.formats.attributes.columns import listed
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.formats.attributes.records import LIMITS, closest
 
 _STRUCTURE = ("directed", "multigraph", "graph", "nodes", "links", "edges")
 
@@ -50,7 +50,7 @@ def _records(document: dict[str, Any], key: str, what: str) -> list[tuple[str, d
     records = document.get(key)
     if not isinstance(records, list):
         raise InputError(f"{key} must be a list, not {shown(records)}")
-    limits.check_count(len(records), what)
+    sizes.check_count(len(records), what)
     placed = []
     for index, record in enumerate(records):
         if what == "nodes" and isinstance(record, str | int):

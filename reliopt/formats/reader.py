@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from reliopt.attributes.choices import Choices
 from reliopt.elements import shown
 from reliopt.files import PathLike
+from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.decoding import naming, read_text
 from reliopt.formats.instance_json import instance_from
 from reliopt.formats.json_text import parse_json
@@ -65,7 +65,7 @@ def parse(text: str, extension: str, choices: Choices, notes: list[str]) -> Inst
         source = parse_xml(text, roots=("graphml", "network"))
         kind = "graphml" if source.tag == "graphml" else "sndlib_xml"
 
-    from reliopt.attributes.network import instance_fields
+    from reliopt.formats.attributes.network import instance_fields
 
     raw = importlib.import_module(f"reliopt.formats.{kind}").parse(source, notes)
     if kind.startswith("sndlib") and choices.cost_attr is None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from reliopt.attributes.raw import RawNetwork
 from reliopt.elements import as_number, shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.raw import RawNetwork
 
 
 def link_data(

@@ -2,9 +2,9 @@
 
 import re
 
-from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.sndlib_costs import link_data
 
 _Line = tuple[str, list[str]]
@@ -12,12 +12,12 @@ _Line = tuple[str, list[str]]
 
 def parse(text: str, notes: list[str]) -> RawNetwork:
     """The network in the text."""
-    limits.check_count(text.count("\n"), "lines")
+    sizes.check_count(text.count("\n"), "lines")
     sections = _sections(text)
     for name, what in (("NODES", "nodes"), ("LINKS", "edges")):
         if name not in sections:
             raise InputError(f"the SNDlib file has no {name} section, so it is not a network")
-        limits.check_count(len(sections[name]), what)
+        sizes.check_count(len(sections[name]), what)
     title = re.search(r"^# network (\S+)", text, re.MULTILINE)
     return RawNetwork(
         [_link(*line) for line in sections["LINKS"]],

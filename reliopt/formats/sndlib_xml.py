@@ -1,8 +1,8 @@
 """SNDlib's XML format. Only the network structure is read, and no demands."""
 
-from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.sndlib_costs import link_data
 from reliopt.formats.xml_text import Element
 
@@ -13,8 +13,8 @@ def parse(root: Element, notes: list[str]) -> RawNetwork:
     links = root.all("networkStructure", "links", "link")
     if not links:
         raise InputError(f"{root.place}: the SNDlib file has no <link> in <networkStructure>")
-    limits.check_count(len(nodes), "nodes")
-    limits.check_count(len(links), "edges")
+    sizes.check_count(len(nodes), "nodes")
+    sizes.check_count(len(links), "edges")
     return RawNetwork([_link(link) for link in links], [_node(node) for node in nodes])
 
 

@@ -6,24 +6,24 @@ import itertools
 import re
 from collections import Counter
 
-from reliopt.attributes.headings import role_of
-from reliopt.attributes.raw import RawLink, RawNetwork
-from reliopt.attributes.values import is_number
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.files import csv_text
-from reliopt.formats import edge_list, limits
+from reliopt.formats import edge_list, sizes
+from reliopt.formats.attributes.headings import role_of
+from reliopt.formats.attributes.raw import RawLink, RawNetwork
+from reliopt.formats.attributes.values import is_number
+from reliopt.formats.cells import split_rows, table_network
 from reliopt.formats.header import Header, find_header
 from reliopt.formats.instance_json import edge_record
-from reliopt.formats.rows import split_rows, table_network
 from reliopt.instance import Instance
 
 
 def parse(text: str, notes: list[str]) -> RawNetwork:
     """The network of a table, which is a bare edge list if it has no header."""
-    limits.check_count(text.count("\n"), "lines")
+    sizes.check_count(text.count("\n"), "lines")
     lines = text.split("\n")
-    limits.check_count(sum(1 for line in lines if line.strip(" \t,;")) - 1, "edges")
+    sizes.check_count(sum(1 for line in lines if line.strip(" \t,;")) - 1, "edges")
     header = find_header(lines)
     if header is None:
         return edge_list.parse(lines, notes)

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from reliopt.attributes.choices import Choices
 from reliopt.errors import InputError
 from reliopt.files import PathLike, write_atomically
+from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.decoding import naming
 from reliopt.formats.instance_json import instance_text
 from reliopt.formats.reader import parse

@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats import limits
+from reliopt.formats import sizes
 
 _BARE_DOCTYPE = re.compile(r"<!DOCTYPE[^\[<>]{0,500}>")
 
@@ -64,10 +64,10 @@ def parse_xml(text: str, roots: Sequence[str]) -> Element:
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal count
         count += 1
-        limits.check_count(count, "XML elements")
+        sizes.check_count(count, "XML elements")
         tag = name.rpartition(":")[2]
-        if len(stack) > limits.MAX_DEPTH:
-            raise refuse(limits.TOO_DEEP)
+        if len(stack) > sizes.MAX_DEPTH:
+            raise refuse(sizes.TOO_DEEP)
         if count == 1 and tag not in roots:
             raise refuse(f"this XML is neither GraphML nor SNDlib: its root is {shown(tag)}")
         element = Element(tag, attributes, parser.CurrentLineNumber + lines_above)

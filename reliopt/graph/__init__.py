@@ -1,1 +1,1 @@
-"""Graph algorithms: connectivity, decomposition, edge order and exact reliability."""
+"""The shape of a graph: connectivity, decomposition, and an order of links."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reliopt.graph.connectivity import Ends, blocks
-from reliopt.graph.parts import JOIN, PARALLEL, SERIES
+from reliopt.reliability.parts import JOIN, PARALLEL, SERIES
 
 Step = tuple[int, int, int]
 

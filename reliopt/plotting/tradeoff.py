@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reliopt.curve import Tradeoff
+from reliopt.tasks.tradeoff import Tradeoff
 
 
 def plot_tradeoff(curve: Tradeoff, ax: Axes | None = None) -> Figure:

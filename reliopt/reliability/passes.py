@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.graph.parts import UNUSABLE, State
-from reliopt.graph.sweep import Stage
+from reliopt.reliability.parts import UNUSABLE, State
+from reliopt.reliability.sweep import Stage
 
 Vector = NDArray[np.float64]
 

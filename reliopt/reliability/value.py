@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import exp
 
 from reliopt.graph.decomposition import Decomposition
-from reliopt.graph.parts import (
+from reliopt.reliability.parts import (
     ABSENT,
     OUTER_RULES,
     RULES,
@@ -13,8 +13,8 @@ from reliopt.graph.parts import (
     closed_loss,
     combine,
 )
-from reliopt.graph.passes import sweep_loss, sweep_surroundings
-from reliopt.graph.sweep import Stage
+from reliopt.reliability.passes import sweep_loss, sweep_surroundings
+from reliopt.reliability.sweep import Stage
 
 
 def part_states(tree: Decomposition, edges: Sequence[State]) -> list[State]:

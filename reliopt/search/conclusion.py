@@ -4,12 +4,12 @@ from itertools import compress
 from math import exp, expm1, inf
 from typing import Any
 
-from reliopt.options import GENERAL_SOLVERS
-from reliopt.problem import Problem
 from reliopt.result import Result, Status
-from reliopt.rows import Design
-from reliopt.search import NEGLIGIBLE_LOSS, Search
-from reliopt.watch import Watch
+from reliopt.search.options import GENERAL_SOLVERS
+from reliopt.search.problem import Problem
+from reliopt.search.rows import Design
+from reliopt.search.state import NEGLIGIBLE_LOSS, Search
+from reliopt.search.watch import Watch
 
 _NOTABLE_GAP = 0.01  # of the unreliability
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import fsum
 
-from reliopt.problem import Problem
+from reliopt.search.problem import Problem
 
 
 def find_obstacle(problem: Problem, check: Callable[[], None]) -> str | None:

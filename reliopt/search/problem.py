@@ -10,11 +10,11 @@ from reliopt.elements import SMALLEST_P
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import Components
 from reliopt.graph.decomposition import Decomposition, decompose
-from reliopt.graph.parts import ABSENT, State
-from reliopt.graph.reliability import network_loss
-from reliopt.graph.sweep import Stage, Sweep
 from reliopt.instance import Instance
-from reliopt.rows import Design, Row, constraint_rows, limit_rows
+from reliopt.reliability.parts import ABSENT, State
+from reliopt.reliability.sweep import Stage, Sweep
+from reliopt.reliability.value import network_loss
+from reliopt.search.rows import Design, Row, constraint_rows, limit_rows
 
 
 class Problem:

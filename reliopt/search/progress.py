@@ -4,7 +4,7 @@ import contextlib
 import sys
 from math import exp, expm1
 
-from reliopt.search import Search
+from reliopt.search.state import Search
 
 _FIRST_ROW = 1.0
 _ROW_EVERY = 2.0

@@ -9,10 +9,10 @@ from collections import Counter
 from math import expm1, inf, log1p, nextafter
 from typing import Any
 
-from reliopt.options import GENERAL_SOLVERS, Options
-from reliopt.problem import Problem
-from reliopt.rows import Design
-from reliopt.watch import Watch
+from reliopt.search.options import GENERAL_SOLVERS, Options
+from reliopt.search.problem import Problem
+from reliopt.search.rows import Design
+from reliopt.search.watch import Watch
 
 _DEFAULT_GAPS = {"dp": 0.0, "lagrangian": 1e-6, **dict.fromkeys(GENERAL_SOLVERS, 1e-4)}
 

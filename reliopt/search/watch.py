@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 
-from reliopt.memory import MEGABYTE, memory_in_use
+from reliopt.search.memory import MEGABYTE, memory_in_use
 
 _LOOK_EVERY = 0.05  # seconds between looks at memory, and between calls of `on_tick`
 

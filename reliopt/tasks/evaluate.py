@@ -5,14 +5,14 @@ from dataclasses import asdict, dataclass, replace
 from math import inf
 from typing import Any
 
-from reliopt.conclusion import reliability_fields
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import Components, blocks
-from reliopt.graph.reliability import birnbaum_importance, network_loss
 from reliopt.instance import Instance
-from reliopt.problem import Problem
+from reliopt.reliability.value import birnbaum_importance, network_loss
 from reliopt.result import Result
+from reliopt.search.conclusion import reliability_fields
+from reliopt.search.problem import Problem
 
 
 @dataclass(frozen=True)

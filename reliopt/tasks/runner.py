@@ -6,22 +6,22 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from reliopt.infeasibility import find_obstacle
 from reliopt.instance import Instance
-from reliopt.memory import MEGABYTE, memory_available
-from reliopt.options import GENERAL_SOLVERS, PAPER_METHODS, Options
-from reliopt.problem import Problem
-from reliopt.progress import ProgressPrinter
-from reliopt.search import Search
-from reliopt.watch import Watch
+from reliopt.search.infeasibility import find_obstacle
+from reliopt.search.memory import MEGABYTE, memory_available
+from reliopt.search.options import GENERAL_SOLVERS, PAPER_METHODS, Options
+from reliopt.search.problem import Problem
+from reliopt.search.progress import ProgressPrinter
+from reliopt.search.state import Search
+from reliopt.search.watch import Watch
 
 # Each module has `run(search)`, which offers designs and proves bounds until the search is
 # closed or the watch stops it.
 _MODULES = {
-    "dp": "reliopt.dp.method",
-    "lagrangian": "reliopt.lagrangian.method",
-    "scip": "reliopt.scip_baseline",
-    **dict.fromkeys(PAPER_METHODS, "reliopt.branch_and_cut.method"),
+    "dp": "reliopt.methods.dp.method",
+    "lagrangian": "reliopt.methods.lagrangian.method",
+    "scip": "reliopt.methods.scip.method",
+    **dict.fromkeys(PAPER_METHODS, "reliopt.methods.branch_and_cut.method"),
 }
 
 _SWEEPS_IN_A_SOLVE = 300  # roughly: it sets how long to look for a good order of links

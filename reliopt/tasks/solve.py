@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from reliopt.conclusion import conclude
 from reliopt.instance import Instance
-from reliopt.limits import with_limits
-from reliopt.options import Options
 from reliopt.result import Result
-from reliopt.runner import Runner
-from reliopt.target import cheapest_design
+from reliopt.search.conclusion import conclude
+from reliopt.search.options import Options
+from reliopt.tasks.overrides import with_limits
+from reliopt.tasks.runner import Runner
+from reliopt.tasks.target import cheapest_design
 
 
 def solve(

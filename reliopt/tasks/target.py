@@ -7,13 +7,13 @@ budget, which is mostly settled by the first bound or the first good design.
 from dataclasses import replace
 from math import inf, log
 
-from reliopt.conclusion import conclude
 from reliopt.elements import as_number
 from reliopt.errors import InputError
 from reliopt.result import Result
-from reliopt.rows import ROUNDING, just_under
-from reliopt.runner import Runner
-from reliopt.search import Search
+from reliopt.search.conclusion import conclude
+from reliopt.search.rows import ROUNDING, just_under
+from reliopt.search.state import Search
+from reliopt.tasks.runner import Runner
 
 
 def cheapest_design(runner: Runner, target: float) -> Result:

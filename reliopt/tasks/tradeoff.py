@@ -5,15 +5,15 @@ from itertools import compress
 from math import exp, inf
 from typing import Any
 
-from reliopt.conclusion import reliability_fields, unfinished_status
 from reliopt.elements import as_count
 from reliopt.errors import InputError
 from reliopt.instance import Instance
-from reliopt.limits import with_limits
-from reliopt.options import Options
 from reliopt.result import FORMAT_VERSION, Status
-from reliopt.rows import Design, just_under
-from reliopt.runner import Runner
+from reliopt.search.conclusion import reliability_fields, unfinished_status
+from reliopt.search.options import Options
+from reliopt.search.rows import Design, just_under
+from reliopt.tasks.overrides import with_limits
+from reliopt.tasks.runner import Runner
 
 DEFAULT_POINTS = 25
 
@@ -116,7 +116,7 @@ class _Curve:
 
     def _find_steps(self, top: float, in_one_pass: bool) -> None:
         if in_one_pass:
-            from reliopt.dp.front import pareto_designs
+            from reliopt.methods.dp.tree.front import pareto_designs
 
             for design, loss in pareto_designs(self.runner.new_search()):
                 self._record(None, design, loss, loss, "optimal")

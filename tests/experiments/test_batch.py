@@ -7,7 +7,7 @@ from reliopt import formats, generate
 from reliopt.errors import InputError
 from reliopt.experiments.lock import locked
 from reliopt.experiments.runs import instance_hash, parameter_sets
-from reliopt.solving import solve
+from reliopt.tasks.solve import solve
 from tests.experiments.support import (
     easy_instances,
     fingerprints,

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from reliopt import InputError, read
-from reliopt.formats import limits
+from reliopt.formats import sizes
 from scripts.fuzz_readers import fuzz
 
 GRAPHS = ["towns.json", "towns.node-link.json", "towns.gml", "towns.graphml"]
@@ -87,14 +87,14 @@ def test_bad_options_are_refused_even_if_unused(samples, options):
 
 def test_a_file_over_the_size_limit_is_refused(tmp_path):
     with open(tmp_path / "big.csv", "wb") as file:
-        file.truncate(limits.MAX_BYTES + 1)
+        file.truncate(sizes.MAX_BYTES + 1)
     with pytest.raises(InputError, match="over 200 MB"):
         read(tmp_path / "big.csv")
 
 
 @pytest.mark.parametrize("name", ALL)
 def test_the_edge_limit_holds_in_every_format(samples, monkeypatch, name):
-    monkeypatch.setitem(limits.MAX_ITEMS, "edges", 2)
+    monkeypatch.setitem(sizes.MAX_ITEMS, "edges", 2)
     with pytest.raises(InputError, match="more than 2 edges"):
         read(samples / name, p=0.9)
 

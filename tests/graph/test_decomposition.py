@@ -7,7 +7,7 @@ import pytest
 from reliopt import generate
 from reliopt.graph.connectivity import blocks
 from reliopt.graph.decomposition import decompose
-from reliopt.problem import Problem
+from reliopt.search.problem import Problem
 
 
 def random_multigraph(seed):

@@ -7,7 +7,7 @@ import pytest
 
 import reliopt
 from reliopt import Edge, InputError, Instance, Node, evaluate, solve
-from reliopt.options import METHODS
+from reliopt.search.options import METHODS
 from scripts import families
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from reliopt.attributes.choices import Choices
-from reliopt.attributes.headings import role_of
-from reliopt.attributes.raw import RawNetwork
-from reliopt.attributes.records import closest
-from reliopt.attributes.values import STATES, is_blank
 from reliopt.elements import shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.choices import Choices
+from reliopt.formats.attributes.headings import role_of
+from reliopt.formats.attributes.raw import RawNetwork
+from reliopt.formats.attributes.records import closest
+from reliopt.formats.attributes.values import STATES, is_blank
 
 _MOST_LISTED = 12
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import networkx as nx
 
-from reliopt.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.elements import Edge, Node, shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 
 
 def raw_network(graph: nx.Graph, overrides: Mapping[str, Any]) -> RawNetwork:

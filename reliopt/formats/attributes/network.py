@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from reliopt.attributes.choices import Choices
-from reliopt.attributes.links import build_edges
-from reliopt.attributes.nodes import build_nodes
-from reliopt.attributes.raw import RawNetwork
-from reliopt.attributes.records import LIMITS, constraint_from
 from reliopt.elements import Constraint, Edge, shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.choices import Choices
+from reliopt.formats.attributes.links import build_edges
+from reliopt.formats.attributes.nodes import build_nodes
+from reliopt.formats.attributes.raw import RawNetwork
+from reliopt.formats.attributes.records import LIMITS, constraint_from
 
 
 def instance_fields(

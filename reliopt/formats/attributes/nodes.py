@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-from reliopt.attributes.raw import RawNode
 from reliopt.elements import Node, as_number, shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.raw import RawNode
 
 Position = tuple[float, float]
 

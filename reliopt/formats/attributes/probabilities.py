@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reliopt.attributes.choices import Choices
-from reliopt.attributes.headings import HOURS, VAGUE, parse_heading
-from reliopt.attributes.values import is_blank, to_amount, to_probability
 from reliopt.elements import shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.choices import Choices
+from reliopt.formats.attributes.headings import HOURS, VAGUE, parse_heading
+from reliopt.formats.attributes.values import is_blank, to_amount, to_probability
 
 
 class Probabilities:

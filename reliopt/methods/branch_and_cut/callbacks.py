@@ -11,14 +11,14 @@ import numpy as np
 from cplex.callbacks import LazyConstraintCallback, MIPInfoCallback, UserCutCallback
 from numpy.typing import NDArray
 
-from reliopt.branch_and_cut.benders import benders_cuts, incumbent_cut
-from reliopt.branch_and_cut.cuts import Cut
-from reliopt.branch_and_cut.formulation import Formulation
-from reliopt.branch_and_cut.referee import Referee
-from reliopt.branch_and_cut.separation import Separator
-from reliopt.options import LAZY_FAMILIES, USER_FAMILIES
-from reliopt.rows import Design
-from reliopt.search import Search
+from reliopt.methods.branch_and_cut.benders import benders_cuts, incumbent_cut
+from reliopt.methods.branch_and_cut.cuts import Cut
+from reliopt.methods.branch_and_cut.formulation import Formulation
+from reliopt.methods.branch_and_cut.referee import Referee
+from reliopt.methods.branch_and_cut.separation import Separator
+from reliopt.search.options import LAZY_FAMILIES, USER_FAMILIES
+from reliopt.search.rows import Design
+from reliopt.search.state import Search
 
 _USER_CUTS = {"without-cuts": (), "envelope": ("tangent",), "improved": USER_FAMILIES}
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from reliopt.branch_and_cut.envelopes import Plane
-from reliopt.branch_and_cut.formulation import Equation
-from reliopt.rows import Row
+from reliopt.methods.branch_and_cut.envelopes import Plane
+from reliopt.methods.branch_and_cut.formulation import Equation
+from reliopt.search.rows import Row
 
 # Solvers drop a coefficient this small, which would make a cut invalid, or scale it up.
 _TINY = 1e-9

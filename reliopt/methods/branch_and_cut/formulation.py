@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from reliopt.branch_and_cut.envelopes import parallel, product, series
-from reliopt.graph.parts import PARALLEL, SERIES
-from reliopt.problem import Problem
+from reliopt.methods.branch_and_cut.envelopes import parallel, product, series
+from reliopt.reliability.parts import PARALLEL, SERIES
+from reliopt.search.problem import Problem
 
 Function = Callable[[float, float], float]
 

@@ -3,20 +3,20 @@
 from math import inf
 from typing import Any
 
-from reliopt.branch_and_cut.edition import require_cplex, require_room
-from reliopt.branch_and_cut.formulation import Formulation
-from reliopt.branch_and_cut.parameters import set_parameters
 from reliopt.errors import RelioptError, SolverError
 from reliopt.files import write_atomically
-from reliopt.search import Search
+from reliopt.methods.branch_and_cut.edition import require_cplex, require_room
+from reliopt.methods.branch_and_cut.formulation import Formulation
+from reliopt.methods.branch_and_cut.parameters import set_parameters
+from reliopt.search.state import Search
 
 require_cplex()  # says why, where the imports below would only fail
 
 from cplex.exceptions import CplexError  # noqa: E402
 from docplex.mp.utils import DOcplexException  # noqa: E402
 
-from reliopt.branch_and_cut import callbacks  # noqa: E402
-from reliopt.branch_and_cut.model import build_model  # noqa: E402
+from reliopt.methods.branch_and_cut import callbacks  # noqa: E402
+from reliopt.methods.branch_and_cut.model import build_model  # noqa: E402
 
 # CPLEX's solution statuses. Any other is a failure.
 _SOLVED = {101, 102, 115}

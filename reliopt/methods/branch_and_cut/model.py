@@ -4,10 +4,10 @@ from typing import Any
 
 from docplex.mp.model import Model
 
-from reliopt.branch_and_cut import envelopes
-from reliopt.branch_and_cut.cuts import Cut, plane_cut, row_cut
-from reliopt.branch_and_cut.formulation import Formulation
-from reliopt.problem import Problem
+from reliopt.methods.branch_and_cut import envelopes
+from reliopt.methods.branch_and_cut.cuts import Cut, plane_cut, row_cut
+from reliopt.methods.branch_and_cut.formulation import Formulation
+from reliopt.search.problem import Problem
 
 
 def envelope_rows(formulation: Formulation) -> list[Cut]:

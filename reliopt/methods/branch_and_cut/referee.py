@@ -7,10 +7,10 @@ the candidate where exact values would not, the candidate is cut off instead of 
 
 from math import exp, inf, log
 
-from reliopt.branch_and_cut.cuts import Cut
-from reliopt.branch_and_cut.formulation import Formulation
-from reliopt.rows import Design
-from reliopt.search import Search
+from reliopt.methods.branch_and_cut.cuts import Cut
+from reliopt.methods.branch_and_cut.formulation import Formulation
+from reliopt.search.rows import Design
+from reliopt.search.state import Search
 
 _TOLERANCE = 2e-6  # what a solver's bound on R may be short by: twice its own tolerance
 _SOLVER_SHARE = 0.9  # of the gap; the rest is left for tolerances

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.branch_and_cut import envelopes
-from reliopt.branch_and_cut.cuts import Cut, plane_cut
-from reliopt.branch_and_cut.envelopes import Plane
-from reliopt.branch_and_cut.formulation import Equation, Formulation
+from reliopt.methods.branch_and_cut import envelopes
+from reliopt.methods.branch_and_cut.cuts import Cut, plane_cut
+from reliopt.methods.branch_and_cut.envelopes import Plane
+from reliopt.methods.branch_and_cut.formulation import Equation, Formulation
 
 VIOLATION = 2e-6
 

@@ -2,15 +2,15 @@
 
 from math import inf, log
 
-from reliopt.dp.hull import chosen_edges
-from reliopt.dp.labels import Label, Screen, TreeLabels, as_pair
-from reliopt.dp.prices import Dual, best_prices
-from reliopt.dp.pricing import Pricer
-from reliopt.dp.resources import Resource, binding_resources, useful_edges
 from reliopt.errors import InputError
-from reliopt.problem import Problem
-from reliopt.rows import Design
-from reliopt.search import Search
+from reliopt.methods.dp.prices import Dual, best_prices
+from reliopt.methods.dp.pricing import Pricer
+from reliopt.methods.dp.resources import Resource, binding_resources, useful_edges
+from reliopt.methods.dp.tree.hull import chosen_edges
+from reliopt.methods.dp.tree.labels import Label, Screen, TreeLabels, as_pair
+from reliopt.search.problem import Problem
+from reliopt.search.rows import Design
+from reliopt.search.state import Search
 
 _FIRST_FREE_EDGES = 12
 _SMALL = 300  # edges; up to here a round at the incumbent's own loss is cheap enough for cores

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from math import inf, sqrt
 from typing import NamedTuple
 
-from reliopt.dp.pricing import Priced, Pricer
-from reliopt.dp.resources import Resource
-from reliopt.rows import Design
+from reliopt.methods.dp.pricing import Priced, Pricer
+from reliopt.methods.dp.resources import Resource
+from reliopt.search.rows import Design
 
 _MOST_ROUNDS = 100
 

@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import compress
 from math import fsum, inf, sqrt
 
-from reliopt.dp.cores import CorePricer
-from reliopt.dp.hull import (
+from reliopt.methods.dp.sweep.cores import CorePricer
+from reliopt.methods.dp.tree.hull import (
     NOT_CHOSEN,
     Point,
     as_point,
@@ -17,9 +17,9 @@ from reliopt.dp.hull import (
     neutral_surroundings,
     within,
 )
-from reliopt.graph.parts import OUTER_RULES, RULES
-from reliopt.rows import Design
-from reliopt.search import Search
+from reliopt.reliability.parts import OUTER_RULES, RULES
+from reliopt.search.rows import Design
+from reliopt.search.state import Search
 
 _CHECK_EVERY = 64  # steps
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import compress
 from math import fsum, inf
 
-from reliopt.problem import Problem
-from reliopt.rows import ROUNDING, Design, Row, in_whole_units
+from reliopt.search.problem import Problem
+from reliopt.search.rows import ROUNDING, Design, Row, in_whole_units
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.dp.pricing import Pricer
-from reliopt.lagrangian.master import Master
-from reliopt.lagrangian.matrix import Vector, as_mask
-from reliopt.lagrangian.oracle import Bound, Column, Oracle
-from reliopt.lagrangian.relaxation import Relaxation
-from reliopt.rows import Design
+from reliopt.methods.dp.pricing import Pricer
+from reliopt.methods.lagrangian.master import Master
+from reliopt.methods.lagrangian.matrix import Vector, as_mask
+from reliopt.methods.lagrangian.oracle import Bound, Column, Oracle
+from reliopt.methods.lagrangian.relaxation import Relaxation
+from reliopt.search.rows import Design
 
 # The root's prices serve the whole search, so they are worth more effort.
 _ROOT_PATIENCE, _PATIENCE = 0.01, 0.2

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from reliopt.lagrangian.matrix import Vector
+from reliopt.methods.lagrangian.matrix import Vector
 
 _DEAREST = 1e7  # in units of `scale`: keeps the program well conditioned
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.rows import Design, Row
+from reliopt.search.rows import Design, Row
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]

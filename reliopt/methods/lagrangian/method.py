@@ -7,10 +7,10 @@ from math import inf
 
 import numpy as np
 
-from reliopt.lagrangian.branching import Brancher, Node
-from reliopt.lagrangian.matrix import as_mask
-from reliopt.lagrangian.oracle import Oracle
-from reliopt.search import Search
+from reliopt.methods.lagrangian.branching import Brancher, Node
+from reliopt.methods.lagrangian.matrix import as_mask
+from reliopt.methods.lagrangian.oracle import Oracle
+from reliopt.search.state import Search
 
 _NEARBY_FROM_EDGES = 150  # a smaller search is over before a look nearby would help
 _NEARBY_NODES = 150

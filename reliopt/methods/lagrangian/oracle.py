@@ -7,10 +7,10 @@ the least priced loss. Equivalently, log R ≤ λ·x − φ(λ) is a valid cut f
 from math import log
 from typing import NamedTuple
 
-from reliopt.dp.pricing import Priced, Pricer
-from reliopt.lagrangian.matrix import RowMatrix, Vector, as_mask
-from reliopt.rows import Design
-from reliopt.search import Search
+from reliopt.methods.dp.pricing import Priced, Pricer
+from reliopt.methods.lagrangian.matrix import RowMatrix, Vector, as_mask
+from reliopt.search.rows import Design
+from reliopt.search.state import Search
 
 
 class Column(NamedTuple):

@@ -4,10 +4,10 @@ from math import inf
 
 import numpy as np
 
-from reliopt.dp.pricing import Pricer
-from reliopt.lagrangian.master import Master, Mixture
-from reliopt.lagrangian.matrix import Mask, Vector, as_mask
-from reliopt.lagrangian.oracle import Column, Oracle
+from reliopt.methods.dp.pricing import Pricer
+from reliopt.methods.lagrangian.master import Master, Mixture
+from reliopt.methods.lagrangian.matrix import Mask, Vector, as_mask
+from reliopt.methods.lagrangian.oracle import Column, Oracle
 
 # Prices are tried halfway between the best so far and those that the master suggests.
 _SMOOTHING = 0.5

@@ -9,17 +9,17 @@ import contextlib
 from math import inf
 from typing import Any
 
-from reliopt.branch_and_cut import envelopes
-from reliopt.branch_and_cut.cuts import Cut, row_cut
-from reliopt.branch_and_cut.formulation import Formulation
-from reliopt.branch_and_cut.referee import Referee
-from reliopt.dp import method as dp
 from reliopt.errors import SolverError
-from reliopt.lagrangian import method as lagrangian
-from reliopt.options import Options
-from reliopt.rows import Design
-from reliopt.search import Search
-from reliopt.watch import Stopped, Watch
+from reliopt.methods.branch_and_cut import envelopes
+from reliopt.methods.branch_and_cut.cuts import Cut, row_cut
+from reliopt.methods.branch_and_cut.formulation import Formulation
+from reliopt.methods.branch_and_cut.referee import Referee
+from reliopt.methods.dp import method as dp
+from reliopt.methods.lagrangian import method as lagrangian
+from reliopt.search.options import Options
+from reliopt.search.rows import Design
+from reliopt.search.state import Search
+from reliopt.search.watch import Stopped, Watch
 
 try:
     import pyscipopt

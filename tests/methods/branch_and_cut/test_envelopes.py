@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from reliopt.branch_and_cut import envelopes as e
+from reliopt.methods.branch_and_cut import envelopes as e
 
 # Each family: its function, and its planes from a point and a box.
 FAMILIES = {

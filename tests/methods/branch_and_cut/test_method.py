@@ -2,9 +2,9 @@ import cplex
 import pytest
 
 from reliopt import Constraint, Edge, InputError, Instance, SolverError, generate, read, solve
-from reliopt.branch_and_cut.edition import is_community_edition
-from reliopt.branch_and_cut.separation import Separator
-from reliopt.options import CUT_FAMILIES, LAZY_FAMILIES, PAPER_METHODS
+from reliopt.methods.branch_and_cut.edition import is_community_edition
+from reliopt.methods.branch_and_cut.separation import Separator
+from reliopt.search.options import CUT_FAMILIES, LAZY_FAMILIES, PAPER_METHODS
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration
 from scripts.small_instances import small_instance

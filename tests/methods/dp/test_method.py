@@ -7,7 +7,8 @@ import networkx as nx
 import pytest
 
 from reliopt import Edge, InputError, Instance, generate, read, solve, tradeoff
-from reliopt.dp import cores, hull, labels
+from reliopt.methods.dp.sweep import cores
+from reliopt.methods.dp.tree import hull, labels
 from scripts import families
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration

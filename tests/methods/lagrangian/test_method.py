@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from reliopt import Constraint, generate, read, solve
-from reliopt.dp.pricing import Pricer
-from reliopt.lagrangian import method
-from reliopt.lagrangian.oracle import Oracle
-from reliopt.options import Options
-from reliopt.runner import Runner
+from reliopt.methods.dp.pricing import Pricer
+from reliopt.methods.lagrangian import method
+from reliopt.methods.lagrangian.oracle import Oracle
+from reliopt.search.options import Options
+from reliopt.tasks.runner import Runner
 from scripts import families
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration, exact_loss

@@ -1,6 +1,7 @@
 import pytest
 
-from reliopt import SolverError, generate, scip_baseline, solve
+from reliopt import SolverError, generate, solve
+from reliopt.methods.scip import method
 
 
 def test_an_instance_on_which_the_default_propagation_loses_the_optimum():
@@ -11,13 +12,13 @@ def test_an_instance_on_which_the_default_propagation_loses_the_optimum():
 def test_a_wrong_proof_is_an_error_and_not_a_result(monkeypatch):
     instance = generate(12, 0.9, 1)
     best = solve(instance).selected
-    build = scip_baseline._build_model
+    build = method._build_model
 
     def without_the_optimum(*arguments):
         model, columns = build(*arguments)
         model.addCons(sum(columns[int(edge[1:])] for edge in best) <= len(best) - 3)
         return model, columns
 
-    monkeypatch.setattr(scip_baseline, "_build_model", without_the_optimum)
+    monkeypatch.setattr(method, "_build_model", without_the_optimum)
     with pytest.raises(SolverError, match="SCIP failed numerically"):
         solve(instance, "scip")

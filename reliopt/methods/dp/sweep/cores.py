@@ -6,15 +6,15 @@ from math import inf
 
 import numpy as np
 
-from reliopt.dp import bulk
-from reliopt.dp.dominance import Endings, endings_after
-from reliopt.dp.forward import Outcome, sweep_forward
-from reliopt.dp.hull import Point, chosen_edges
-from reliopt.dp.labels import COST, COUNT, Screen
-from reliopt.dp.outlook import CUT_OFF, Array, Choices, Guide, build_outlook
-from reliopt.graph.passes import advance
-from reliopt.graph.sweep import Stage
-from reliopt.search import Search
+from reliopt.methods.dp.sweep.dominance import Endings, endings_after
+from reliopt.methods.dp.sweep.forward import Outcome, sweep_forward
+from reliopt.methods.dp.sweep.outlook import CUT_OFF, Array, Choices, Guide, build_outlook
+from reliopt.methods.dp.tree import bulk
+from reliopt.methods.dp.tree.hull import Point, chosen_edges
+from reliopt.methods.dp.tree.labels import COST, COUNT, Screen
+from reliopt.reliability.passes import advance
+from reliopt.reliability.sweep import Stage
+from reliopt.search.state import Search
 
 _PRICING_WIDTH = 16
 _FIRST_ROOM = 256

@@ -8,7 +8,7 @@ ways, can go.
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.graph.sweep import Stage
+from reliopt.reliability.sweep import Stage
 
 Array = NDArray[np.float64]
 Endings = NDArray[np.bool_]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.dp.dominance import Endings, undominated
-from reliopt.dp.labels import Screen
-from reliopt.dp.outlook import Array, Choices, Guide, least_losses
-from reliopt.graph.passes import advance
-from reliopt.graph.sweep import Stage
+from reliopt.methods.dp.sweep.dominance import Endings, undominated
+from reliopt.methods.dp.sweep.outlook import Array, Choices, Guide, least_losses
+from reliopt.methods.dp.tree.labels import Screen
+from reliopt.reliability.passes import advance
+from reliopt.reliability.sweep import Stage
 
 Indices = NDArray[np.intp]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.graph.sweep import Stage
+from reliopt.reliability.sweep import Stage
 
 Array = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.graph.parts import Rule, parallel, series, turning_point
+from reliopt.reliability.parts import Rule, parallel, series, turning_point
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]

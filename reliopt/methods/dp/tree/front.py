@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from math import inf
 
-from reliopt.dp.hull import chosen_edges
-from reliopt.dp.labels import COST, Screen, TreeLabels, as_pair
-from reliopt.dp.resources import as_resource, useful_edges
-from reliopt.rows import Design, Row
-from reliopt.search import Search
+from reliopt.methods.dp.resources import as_resource, useful_edges
+from reliopt.methods.dp.tree.hull import chosen_edges
+from reliopt.methods.dp.tree.labels import COST, Screen, TreeLabels, as_pair
+from reliopt.search.rows import Design, Row
+from reliopt.search.state import Search
 
 
 def pareto_designs(search: Search) -> Iterator[tuple[Design, float]]:

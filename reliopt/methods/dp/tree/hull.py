@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from reliopt.dp import bulk
-from reliopt.graph.parts import ABSENT, Rule, State, closed_loss, series, turning_point
+from reliopt.methods.dp.tree import bulk
+from reliopt.reliability.parts import ABSENT, Rule, State, closed_loss, series, turning_point
 
 Point = tuple[Any, ...]
 

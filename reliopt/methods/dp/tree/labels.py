@@ -10,11 +10,18 @@ from itertools import groupby
 from math import inf, log1p
 from operator import itemgetter
 
-from reliopt.dp import bulk
-from reliopt.dp.hull import MANY_PAIRS, NOT_CHOSEN, Point, as_point, completion, upper_hull
-from reliopt.dp.resources import Resource
-from reliopt.graph.parts import RULES, Rule
-from reliopt.search import Search
+from reliopt.methods.dp.resources import Resource
+from reliopt.methods.dp.tree import bulk
+from reliopt.methods.dp.tree.hull import (
+    MANY_PAIRS,
+    NOT_CHOSEN,
+    Point,
+    as_point,
+    completion,
+    upper_hull,
+)
+from reliopt.reliability.parts import RULES, Rule
+from reliopt.search.state import Search
 
 Label = Point
 

@@ -1,0 +1,1 @@
+"""The program along the sweep, through what does not reduce."""

@@ -1,0 +1,1 @@
+"""The program up the tree of series and parallel parts."""

@@ -1,0 +1,1 @@
+"""The paper's baseline: its nonlinear model in SCIP."""

@@ -1,0 +1,1 @@
+"""The value of a network or of a design: parts, the sweep, and importance."""

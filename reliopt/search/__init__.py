@@ -1,0 +1,1 @@
+"""What all methods share: the problem, the search, its limits and its conclusion."""

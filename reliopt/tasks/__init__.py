@@ -1,0 +1,1 @@
+"""The public functions, and the runner that the solving ones share."""
