@@ -83,30 +83,21 @@ class Instance:
 
         Limits and a name that are not given here are taken from `graph.graph`.
         """
-        from reliopt.formats.attributes import choices, graphs, network, records
+        from reliopt.formats.networkx_graphs import graph_fields
 
-        given = records.present(
-            max_edges=max_edges, budget=budget, constraints=tuple(constraints) or None, name=name
-        )
-        chosen = choices.Choices(p, p_attr, q_attr, cost_attr)
-        raw = graphs.raw_network(graph, given)
-        return cls(**network.instance_fields(raw, chosen, [], keeps_keys=True))
+        choices = {"p": p, "p_attr": p_attr, "q_attr": q_attr, "cost_attr": cost_attr}
+        limits = {
+            "max_edges": max_edges,
+            "budget": budget,
+            "constraints": tuple(constraints) or None,
+        }
+        return cls(**graph_fields(graph, choices, limits | {"name": name}))
 
     def to_networkx(self, selected: Iterable[str] | None = None) -> "networkx.MultiGraph":
         """Every node, and the `selected` edges keyed by id; by default all edges and the limits."""
-        from reliopt.formats.attributes import graphs, records
+        from reliopt.formats.networkx_graphs import to_graph
 
-        if selected is None:
-            rows = [records.constraint_record(row) for row in self.constraints] or None
-            attributes = records.present(
-                name=self.name, max_edges=self.max_edges, budget=self.budget, constraints=rows
-            )
-            return graphs.multigraph(self.nodes, self.edges, self.meta, attributes)
-        wanted = set(selected)
-        if unknown := wanted.difference(edge.id for edge in self.edges):
-            raise InputError(f"selected: no edge has the id {min(map(shown, unknown))}")
-        edges = [edge for edge in self.edges if edge.id in wanted]
-        return graphs.multigraph(self.nodes, edges, self.meta, records.present(name=self.name))
+        return to_graph(self, selected)
 
 
 def edge_limit(alpha: float, num_edges: int) -> int:

@@ -9,13 +9,12 @@ import click
 
 import reliopt
 from reliopt import Instance, Result
-from reliopt.search.options import GENERAL_SOLVERS
+from reliopt.methods.table import METHODS, refusal
 from reliopt.search.problem import Problem
 from scripts.enumeration import Enumeration, exact_loss
 from scripts.small_instances import small_instance
 
 PRECISION = 1e-10  # relative, in −log R, so in the unreliability where that is small
-DEFAULT_GAPS = {"dp": 0.0, "lagrangian": 1e-6, **dict.fromkeys(GENERAL_SOLVERS, 1e-4)}
 
 
 def _is_close(found: float, exact: float) -> bool:
@@ -31,10 +30,11 @@ def result_faults(result: Result, judge: Enumeration, gap: float | None = None) 
     if result.status != "optimal" or result.selected is None or result.log_reliability is None:
         return [f"status {result.status}, but the optimum is {math.exp(-best)}"]
 
-    gap = DEFAULT_GAPS[result.method] if gap is None else gap
+    method = METHODS[result.method]
+    gap = method.default_gap if gap is None else gap
     mask = judge.mask(result.selected)
     loss = exact_loss(judge.reliability(mask))
-    allowed = gap if result.method in GENERAL_SOLVERS else gap * min(math.expm1(min(loss, 1)), 1)
+    allowed = gap if method.gap_of == "reliability" else gap * min(math.expm1(min(loss, 1)), 1)
     checks = {
         "the design breaks a limit": mask in judge.allowed,
         "the reliability is not the design's": _is_close(-result.log_reliability, loss),
@@ -92,8 +92,8 @@ def tradeoff_faults(instance: Instance) -> list[str]:
 
 
 def methods_for(instance: Instance) -> list[str]:
-    methods = ["lagrangian"] if instance.constraints else ["dp", "lagrangian"]
-    return methods if Problem(instance).tree.cores else [*methods, *GENERAL_SOLVERS]
+    problem = Problem(instance)
+    return [name for name, method in METHODS.items() if not refusal(method, problem)]
 
 
 def check_seed(seed: int) -> tuple[list[str], list[str]]:

@@ -80,7 +80,7 @@ full: ## All figures by the full protocol (100 instances, 3 hours), into results
 
 cut-families: $(call instances,$(CUT_SIZES),$(ALPHAS),$(CUT_INSTANCES)) ## What each cut family contributes to `improved`
 	@$(call batch,cut-families,$(CUT_TIME_LIMIT)) --method dp --method improved
-	@families=$$("$(BIN)/python" -c 'from reliopt.search.options import CUT_FAMILIES; print(*CUT_FAMILIES)') && \
+	@families=$$("$(BIN)/python" -c 'from reliopt.methods.branch_and_cut.families import CUT_FAMILIES; print(*CUT_FAMILIES)') && \
 	for family in $$families; do \
 	  $(call batch,cut-families,$(CUT_TIME_LIMIT)) --method improved --disable-cut $$family || exit; \
 	done

@@ -59,7 +59,7 @@ def test_the_map_of_the_paper_names_functions_that_exist():
     names = set(re.findall(r"`([\w/]+\.[\w.]+)`", table)) - {"stats.cuts"}
     assert len(names) > 15
     for name in names:
-        name = name.removeprefix("reliopt/") if "/" in name else f"branch_and_cut.{name}"
+        name = name if "/" in name else f"methods.branch_and_cut.{name}"
         assert callable(pkgutil.resolve_name("reliopt." + name.replace("/", ".")))
 
 

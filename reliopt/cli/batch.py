@@ -25,7 +25,7 @@ from reliopt.experiments.slurm.resources import Resources
 from reliopt.experiments.slurm.submissions import submit
 from reliopt.experiments.sources import Source
 from reliopt.experiments.tables import to_text
-from reliopt.search.options import METHODS
+from reliopt.methods.table import METHOD_NAMES, METHODS
 from reliopt.tasks.overrides import with_limits
 
 _COUNT = click.IntRange(min=1)
@@ -34,7 +34,9 @@ _DEFAULT_ARRAY_SIZE = 1001
 
 @click.command("batch")
 @click.argument("files", metavar="FILE...", nargs=-1, type=click.Path(path_type=Path))
-@click.option("--method", "methods", multiple=True, type=click.Choice(METHODS), help="Repeatable.")
+@click.option(
+    "--method", "methods", multiple=True, type=click.Choice(METHOD_NAMES), help="Repeatable."
+)
 @click.option(
     "--out",
     "folder",
@@ -93,10 +95,8 @@ def command(
     resources = Resources(**cluster)
     _check_usage(files, jobs, slurm, resources)
     requests = parameter_sets(methods, options)
-    if "scip" in methods:
-        importlib.import_module(
-            "reliopt.methods.scip.method"
-        )  # Says at once if the extra is missing.
+    for name in METHODS.keys() & methods:
+        importlib.import_module(METHODS[name].module)  # Says at once if its solver is missing.
     if slurm:
         resources.options(requests[0])  # Refuses too short a wall time before anything is written.
     sources = [

@@ -11,8 +11,8 @@ from reliopt.cli.solver_options import limit_options, solver_options
 from reliopt.cli.text import reliability_text, result_text
 from reliopt.files import to_json, write_atomically
 from reliopt.formats.decoding import naming
+from reliopt.methods.table import METHOD_NAMES
 from reliopt.result import Result
-from reliopt.search.options import METHODS
 from reliopt.tasks.solve import solve
 
 
@@ -20,10 +20,10 @@ from reliopt.tasks.solve import solve
 @click.argument("file")
 @click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice(METHOD_NAMES),
     default="auto",
     metavar="NAME",
-    help=f"One of {', '.join(METHODS)}.  [default: auto]",
+    help=f"One of {', '.join(METHOD_NAMES)}.  [default: auto]",
 )
 @limit_options
 @click.option("--target", type=float, metavar="R", help="Find the cheapest design that reaches R.")

@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from reliopt.cli.gathering import gathered
-from reliopt.search.options import CUT_FAMILIES
+from reliopt.methods.branch_and_cut.families import CUT_FAMILIES
+from reliopt.methods.table import METHODS
 
 
 def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> Any:
@@ -14,6 +15,13 @@ def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) 
         if not equals:
             raise click.BadParameter(f"{name!r} is not of the form NAME=VALUE")
     return {name.strip(): value.strip() for name, _equals, value in pairs} or None
+
+
+def _default_gaps() -> str:
+    names: dict[float, list[str]] = {}
+    for method in METHODS.values():
+        names.setdefault(method.default_gap, []).append(method.name)
+    return "; ".join(f"{gap:g} for {', '.join(each)}" for gap, each in names.items())
 
 
 limit_options = gathered(
@@ -35,8 +43,7 @@ _STOPPING = {
     "gap": click.option(
         "--gap",
         type=float,
-        help="Relative gap that counts as optimal.  [default: 0 for dp, 1e-6 for lagrangian, "
-        "else 1e-4]",
+        help=f"Relative gap that counts as optimal.  [default: {_default_gaps()}]",
     ),
 }
 

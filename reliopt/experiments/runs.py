@@ -8,11 +8,10 @@ from typing import Any
 
 from reliopt.errors import InputError
 from reliopt.instance import Instance
-from reliopt.search.options import PAPER_METHODS, Options
+from reliopt.methods.table import METHODS, OWN_OPTIONS, candidates
+from reliopt.search.options import Options
 
 Parameters = dict[str, Any]
-
-_CPLEX_ONLY = ("relaxation", "disable_cuts", "cplex_parameters")
 
 
 @dataclass(frozen=True)
@@ -48,11 +47,11 @@ def variant_name(parameters: Parameters) -> str:
 
 def parameter_sets(methods: Sequence[str], options: Mapping[str, Any]) -> list[Parameters]:
     """Checked parameters for each method. CPLEX's settings go to the methods that have them."""
-    takers = [method for method in methods if method in ("auto", *PAPER_METHODS)]
-    common = {name: value for name, value in options.items() if name not in _CPLEX_ONLY}
+    takers = [method for method in methods if method not in METHODS or METHODS[method].options]
+    common = {name: value for name, value in options.items() if name not in OWN_OPTIONS}
     if not methods:
         raise InputError("give at least one --method")
-    # Where no method takes CPLEX's settings, `Options` gets them and says so.
+    # Where no method takes CPLEX's settings, the table gets them and says so.
     return [
         _canonical(
             Options(method=method, **(common if takers and method not in takers else options))
@@ -79,6 +78,7 @@ def instance_hash(instance: Instance) -> str:
 
 def _canonical(options: Options) -> Parameters:
     """One spelling for each request, without defaults, so that a new option outdates nothing."""
+    candidates(options)
     defaults = vars(Options())
     values = {**vars(options), "disable_cuts": tuple(sorted(set(options.disable_cuts)))}
     for name in ("time_limit", "memory_limit", "gap"):

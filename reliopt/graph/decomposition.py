@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reliopt.graph.connectivity import Ends, blocks
-from reliopt.reliability.parts import JOIN, PARALLEL, SERIES
+
+SERIES, PARALLEL, JOIN = range(3)
 
 Step = tuple[int, int, int]
 

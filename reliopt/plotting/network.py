@@ -12,10 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
+from reliopt.arrays import Floats
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.instance import Instance
-from reliopt.plotting.network_layout import Points, layout
+from reliopt.plotting.network_layout import layout
 
 # Colour, width and dashes all differ, so that the kinds stay apart in grey print.
 _STYLES: dict[str, dict[str, Any]] = {
@@ -87,7 +88,7 @@ def _kinds(instance: Instance, selected: Iterable[str] | None) -> list[str]:
     ]
 
 
-def _curves(points: Points, links: list[tuple[int, int]]) -> list[Points]:
+def _curves(points: Floats, links: list[tuple[int, int]]) -> list[Floats]:
     """Parallel links fan out as arcs. Loops, and links whose ends coincide, are circles."""
     bundles = defaultdict(list)
     for index, (u, v) in enumerate(links):
@@ -110,7 +111,7 @@ def _curves(points: Points, links: list[tuple[int, int]]) -> list[Points]:
     return [curves[index] for index in range(len(links))]
 
 
-def _draw_nodes(ax: Axes, points: Points, is_unplaced: Any, scale: float) -> list[Line2D]:
+def _draw_nodes(ax: Axes, points: Floats, is_unplaced: Any, scale: float) -> list[Line2D]:
     """Draw the nodes, and give the legend's entry for those whose place on a map is made up."""
     is_hollow = is_unplaced & ~is_unplaced.all()
     faces = np.where(is_hollow, "white", "#222222")
@@ -129,7 +130,7 @@ def _draw_nodes(ax: Axes, points: Points, is_unplaced: Any, scale: float) -> lis
     return [Line2D([], [], linestyle="none", label="position not given", **style)]
 
 
-def _label_nodes(ax: Axes, names: list[str], points: Points) -> None:
+def _label_nodes(ax: Axes, names: list[str], points: Floats) -> None:
     """Put each name above its node, or else below it, or leave it out if it would cover another."""
     size = 9 if len(names) <= 40 else 7
     ax.apply_aspect()
@@ -155,7 +156,7 @@ def _label_nodes(ax: Axes, names: list[str], points: Points) -> None:
                 break
 
 
-def _frame(ax: Axes, drawn: Points) -> None:
+def _frame(ax: Axes, drawn: Floats) -> None:
     low, high = drawn.min(axis=0), drawn.max(axis=0)
     margin = max(0.07 * (high - low).max(), 1e-9 * abs(drawn).max()) or 1
     ax.set_xlim(low[0] - margin, high[0] + margin)

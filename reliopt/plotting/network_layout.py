@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.float64]
+from reliopt.arrays import Floats
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Nodes times pivots, and that times rounds: they bound memory and time on large networks.
@@ -11,7 +11,7 @@ _PAIRS = 250_000
 _WORK = 25_000_000
 
 
-def layout(given: Points, links: list[tuple[int, int]]) -> Points:
+def layout(given: Floats, links: list[tuple[int, int]]) -> Floats:
     """A position for every node. `given` has a row for each, of NaN where it has none."""
     pairs = sorted({(min(link), max(link)) for link in links if link[0] != link[1]})
     neighbours: list[list[int]] = [[] for _ in given]
@@ -38,7 +38,7 @@ def _hops(neighbours: list[list[int]], sources: list[int]) -> tuple[list[int], l
     return order, hops
 
 
-def _around_known(given: Points, neighbours: list[list[int]]) -> Points:
+def _around_known(given: Floats, neighbours: list[list[int]]) -> Floats:
     """Put each node beside its placed neighbours, and those that have none in a row below."""
     points = given.copy()
     is_known = ~np.isnan(given[:, 0])
@@ -55,7 +55,7 @@ def _around_known(given: Points, neighbours: list[list[int]]) -> Points:
     return points
 
 
-def _by_stress(neighbours: list[list[int]], pairs: NDArray[np.int_]) -> Points:
+def _by_stress(neighbours: list[list[int]], pairs: NDArray[np.int_]) -> Floats:
     """Make distances on the page follow hops, to neighbours and to pivots (all nodes, if few)."""
     count = len(neighbours)
     pivots, hops = _pivots(neighbours, min(count, max(20, _PAIRS // count)))
@@ -76,7 +76,7 @@ def _by_stress(neighbours: list[list[int]], pairs: NDArray[np.int_]) -> Points:
     return np.column_stack([z.real, z.imag])
 
 
-def _pivots(neighbours: list[list[int]], count: int) -> tuple[list[int], Points]:
+def _pivots(neighbours: list[list[int]], count: int) -> tuple[list[int], Floats]:
     """Nodes far from each other, and every node's hops to each. Parts lie just out of reach."""
     pivots, columns = [], []
     nearest = np.full(len(neighbours), np.inf)
@@ -89,7 +89,7 @@ def _pivots(neighbours: list[list[int]], count: int) -> tuple[list[int], Points]
     return pivots, np.where(hops < 0, 0.7 * hops.max() + 1.5, hops)
 
 
-def _classical_scaling(hops: Points) -> Points:
+def _classical_scaling(hops: Floats) -> Floats:
     squares = hops**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     left, values, _ = np.linalg.svd(centred, full_matrices=False)

@@ -19,8 +19,6 @@ from typing import Any
 State = tuple[float, float, float]
 Rule = Callable[..., tuple[Any, Any, Any]]
 
-SERIES, PARALLEL, JOIN = range(3)
-
 # An absent edge. It is also the surroundings of a part that has to be connected on its own.
 ABSENT: State = (0.0, 1.0, 0.0)
 UNUSABLE: State = (inf, 1.0, 0.0)
@@ -47,6 +45,7 @@ def _beside(_z1: Any, _y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[A
     return log1p(z2 / y2), 1.0, 0.0
 
 
+# By the kind of a step of the decomposition.
 RULES: tuple[Rule, ...] = (series, parallel, join)
 
 # Everything outside a part is itself a part, in parallel with it. A child's surroundings come

@@ -5,15 +5,13 @@ from math import inf, log, log1p
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reliopt.arrays import Floats
 from reliopt.reliability.parts import UNUSABLE, State
 from reliopt.reliability.sweep import Stage
 
-Vector = NDArray[np.float64]
 
-
-def advance(stage: Stage, shares: Vector, z: Any, y: Any) -> tuple[Vector, Vector]:
+def advance(stage: Stage, shares: Floats, z: Any, y: Any) -> tuple[Floats, Floats]:
     """The loss at this stage, and the partitions' probabilities given that nothing is lost.
 
     `shares` has a row for each design, and so have `z` and `y` if they are not numbers.
@@ -30,7 +28,7 @@ def advance(stage: Stage, shares: Vector, z: Any, y: Any) -> tuple[Vector, Vecto
     return np.log1p(after[:, -1] / alive), after[:, :-1] / alive[:, None]
 
 
-def _forward(stages: Iterable[Stage], states: Sequence[State]) -> Iterator[tuple[float, Vector]]:
+def _forward(stages: Iterable[Stage], states: Sequence[State]) -> Iterator[tuple[float, Floats]]:
     """The loss so far and the partitions' probabilities, before each stage and after the last."""
     total, shares = 0.0, np.ones((1, 1))
     yield total, shares[0]

@@ -11,6 +11,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from reliopt.arrays import Indices
 from reliopt.errors import InputError
 from reliopt.graph.decomposition import Link
 from reliopt.graph.order import MAX_WIDTH, boundary_sizes, sweep_order
@@ -120,7 +121,7 @@ def _core_stages(links: list[Link]) -> Iterator[Stage]:
 
 
 def _merged(
-    words: NDArray[np.uint64], first: int, second: int, leaves_at: NDArray[np.intp]
+    words: NDArray[np.uint64], first: int, second: int, leaves_at: Indices
 ) -> NDArray[np.uint64]:
     """The partitions with the blocks of two slots made one."""
     a, b = (words >> np.uint64(4 * first)) & _SLOT, (words >> np.uint64(4 * second)) & _SLOT

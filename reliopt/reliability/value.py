@@ -1,9 +1,10 @@
 """Exact all-terminal reliability: Algorithm 1 of Barrera et al., then a sweep of what is left."""
 
-from collections.abc import Iterable, Sequence
-from math import exp
+from collections.abc import Sequence
+from math import exp, inf
 
 from reliopt.graph.decomposition import Decomposition
+from reliopt.reliability.network import Design, Network
 from reliopt.reliability.parts import (
     ABSENT,
     OUTER_RULES,
@@ -14,7 +15,6 @@ from reliopt.reliability.parts import (
     combine,
 )
 from reliopt.reliability.passes import sweep_loss, sweep_surroundings
-from reliopt.reliability.sweep import Stage
 
 
 def part_states(tree: Decomposition, edges: Sequence[State]) -> list[State]:
@@ -25,20 +25,36 @@ def part_states(tree: Decomposition, edges: Sequence[State]) -> list[State]:
     return states
 
 
-def network_loss(tree: Decomposition, stages: Iterable[Stage], edges: Sequence[State]) -> float:
+def network_loss(network: Network) -> float:
     """−log of the probability that the network is connected."""
-    states = part_states(tree, edges)
-    return _reduced_loss(tree, states) + (sweep_loss(stages, states) if tree.cores else 0.0)
+    if not network.is_connected:
+        return inf
+    tree = network.tree
+    states = part_states(tree, network.states)
+    return _reduced_loss(tree, states) + (sweep_loss(network.sweep(), states) if tree.cores else 0)
 
 
-def birnbaum_importance(
-    tree: Decomposition, stages: list[Stage], edges: Sequence[State]
-) -> list[float]:
+def design_loss(network: Network, design: Design) -> float:
+    """The loss of a design, from its own graph, which is far narrower than the candidates'.
+
+    A series-parallel network has one tree that serves all its designs.
+    """
+    if network.tree.cores or not network.is_connected:
+        return network_loss(network.restricted(design))
+    edges = [state if chosen else ABSENT for state, chosen in zip(network.states, design)]
+    return _reduced_loss(network.tree, part_states(network.tree, edges))
+
+
+def birnbaum_importance(network: Network) -> list[float]:
     """∂R/∂p for every edge, from one pass up and one pass down.
 
     With surroundings (loss, z, y), an edge has R = exp(−loss) · (1 − z·q).
     """
-    states = part_states(tree, edges)
+    if not network.is_connected:
+        return [0.0] * len(network.ends)
+    tree = network.tree
+    stages = network.sweep().stages() if tree.cores else []
+    states = part_states(tree, network.states)
     outer = [UNUSABLE] * tree.num_parts
     reduced = _reduced_loss(tree, states)
     for part, (loss, z, y) in sweep_surroundings(stages, states).items():

@@ -4,10 +4,9 @@ from itertools import compress
 from math import exp, expm1, inf
 from typing import Any
 
+from reliopt.reliability.network import Design
 from reliopt.result import Result, Status
-from reliopt.search.options import GENERAL_SOLVERS
 from reliopt.search.problem import Problem
-from reliopt.search.rows import Design
 from reliopt.search.state import NEGLIGIBLE_LOSS, Search
 from reliopt.search.watch import Watch
 
@@ -47,14 +46,14 @@ def conclude(search: Search, is_proven: bool | None = None) -> Result:
             "gap": expm1(min(search.loss - bound, 700)),
             "cost": problem.cost(design),
         }
-        if status == "optimal" and search.options.method in GENERAL_SOLVERS:
+        if status == "optimal" and search.method.gap_of == "reliability":
             notes += _warn_of_many_nines(search.loss, bound)
         elif search.loss <= NEGLIGIBLE_LOSS and not _cannot_fail(problem, design):
             notes.append("The unreliability is under 1e-300, where designs are not told apart.")
     return Result(
         status=status,
         bound=0.0 if status == "infeasible" else exp(-bound),
-        method=search.options.method,
+        method=search.method.name,
         seconds=watch.seconds,
         stats={"nodes": search.nodes, "cuts": dict(search.cuts), **search.stats},
         notes=notes,

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from math import floor, fsum, gcd
 
 from reliopt.instance import Instance
-
-Design = bytes  # one byte an edge: 1 if it is chosen
+from reliopt.reliability.network import Design
 
 # A row may be exceeded by this share of the size of its numbers, so that 0.1 + 0.2 ≤ 0.3.
 ROUNDING = 1e-12

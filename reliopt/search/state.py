@@ -9,12 +9,11 @@ from collections import Counter
 from math import expm1, inf, log1p, nextafter
 from typing import Any
 
-from reliopt.search.options import GENERAL_SOLVERS, Options
+from reliopt.reliability.network import Design
+from reliopt.search.method import Method
+from reliopt.search.options import Options
 from reliopt.search.problem import Problem
-from reliopt.search.rows import Design
 from reliopt.search.watch import Watch
-
-_DEFAULT_GAPS = {"dp": 0.0, "lagrangian": 1e-6, **dict.fromkeys(GENERAL_SOLVERS, 1e-4)}
 
 # Unreliabilities below this are at the end of floating point, and count as equal.
 NEGLIGIBLE_LOSS = 1e-300
@@ -24,12 +23,16 @@ class Search:
     """With a `goal`, the only question is whether some design has that loss or less."""
 
     def __init__(
-        self, problem: Problem, options: Options, watch: Watch, goal: float | None = None
+        self,
+        problem: Problem,
+        method: Method,
+        options: Options,
+        watch: Watch,
+        goal: float | None = None,
     ) -> None:
-        self.problem, self.options, self.watch, self.goal = problem, options, watch, goal
-        gap = _DEFAULT_GAPS[options.method] if options.gap is None else options.gap
-        # Branch-and-price cannot tell a tie from a better design in the last digits.
-        gap = max(gap, 1e-11) if options.method == "lagrangian" else gap
+        self.problem, self.method, self.options = problem, method, options
+        self.watch, self.goal = watch, goal
+        gap = max(method.default_gap if options.gap is None else options.gap, method.least_gap)
         self.gap = 0.999 * gap  # so that rounding never takes the reported gap over it
         self.design: Design | None = None
         self.loss = inf
@@ -55,7 +58,7 @@ class Search:
         self.design, self.loss = design, loss
         if self.goal is not None:
             self.cutoff = -inf if loss <= self.goal else self.cutoff
-        elif self.options.method in GENERAL_SOLVERS:
+        elif self.method.gap_of == "reliability":
             self.cutoff = loss - log1p(self.gap)
         else:
             # Near R = 1 the gap is a share of the unreliability, and not of R.

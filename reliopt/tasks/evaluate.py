@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
-from math import inf
 from typing import Any
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.graph.connectivity import Components, blocks
+from reliopt.graph.connectivity import blocks
 from reliopt.instance import Instance
+from reliopt.reliability.network import Network
 from reliopt.reliability.value import birnbaum_importance, network_loss
 from reliopt.result import Result
 from reliopt.search.conclusion import reliability_fields
-from reliopt.search.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -52,19 +51,14 @@ def evaluate(
 
     With `importance`, the links are ranked by their Birnbaum importance.
     """
-    problem = Problem(instance if design is None else _restricted(instance, design))
-    loss, values = inf, [0.0] * problem.num_edges
-    if Components(problem.num_nodes, problem.ends).count == 1:
-        tree = problem.tree
-        sweep = problem.sweep() if tree.cores else None
-        if importance:
-            values = birnbaum_importance(tree, sweep.stages() if sweep else [], problem.states)
-        loss = network_loss(tree, sweep or (), problem.states)
+    chosen = instance if design is None else _restricted(instance, design)
+    network = Network.of(chosen)
+    ranking = _ranking(chosen, network) if importance else None
     return Evaluation(
-        **reliability_fields(loss),
+        **reliability_fields(network_loss(network)),
         num_nodes=instance.num_nodes,
         num_edges=instance.num_edges,
-        importance=_ranking(problem, values) if importance else None,
+        importance=ranking,
     )
 
 
@@ -81,10 +75,10 @@ def _restricted(instance: Instance, design: Result | Iterable[str]) -> Instance:
     return replace(instance, edges=edges, constraints=())
 
 
-def _ranking(problem: Problem, values: list[float]) -> list[Importance]:
-    bridges = {block[0] for block in blocks(problem.ends) if len(block) == 1}
+def _ranking(instance: Instance, network: Network) -> list[Importance]:
+    bridges = {block[0] for block in blocks(network.ends) if len(block) == 1}
     links = [
         Importance(edge.id, edge.u, edge.v, float(value), index in bridges)
-        for index, (edge, value) in enumerate(zip(problem.instance.edges, values))
+        for index, (edge, value) in enumerate(zip(instance.edges, birnbaum_importance(network)))
     ]
     return sorted(links, key=lambda link: -link.importance)

@@ -8,10 +8,11 @@ from typing import Any
 from reliopt.elements import as_count
 from reliopt.errors import InputError
 from reliopt.instance import Instance
+from reliopt.reliability.network import Design
 from reliopt.result import FORMAT_VERSION, Status
 from reliopt.search.conclusion import reliability_fields, unfinished_status
 from reliopt.search.options import Options
-from reliopt.search.rows import Design, just_under
+from reliopt.search.rows import just_under
 from reliopt.tasks.overrides import with_limits
 from reliopt.tasks.runner import Runner
 
@@ -173,7 +174,7 @@ class _Curve:
         return Tradeoff(
             status=status,
             is_exact=self._is_exact,
-            method=self.runner.options.method,
+            method=self.runner.method.name,
             seconds=watch.seconds,
             notes=self._notes,
             points=sorted(self._points, key=lambda point: point.budget),

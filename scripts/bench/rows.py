@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 import reliopt
+from reliopt.methods.table import METHODS
 from scripts import families
 from scripts.bench.harness import outcome, print_table, references, require_consistent
 
 SECONDS = 60
-GAPS = {"lagrangian": 1e-6, "improved": 1e-4, "scip": 1e-4}
+GAPS = {name: METHODS[name].default_gap for name in ("lagrangian", "improved", "scip")}
 FAMILIES = {
     "Budgets and conflicts": families.budgets_and_conflicts,
     "Degree limits": families.degree_limits,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from reliopt.search.options import CUT_FAMILIES
+from reliopt.methods.branch_and_cut.families import CUT_FAMILIES
 from tests.experiments.support import ROOT, fingerprints, needs_slurm, read_csv, results
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")

@@ -7,7 +7,7 @@ import pytest
 
 import reliopt
 from reliopt import Edge, InputError, Instance, Node, evaluate, solve
-from reliopt.search.options import METHODS
+from reliopt.methods.table import METHOD_NAMES
 from scripts import families
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration
@@ -22,7 +22,7 @@ def test_the_public_api():
     }
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHOD_NAMES)
 @pytest.mark.parametrize(
     "instance",
     [

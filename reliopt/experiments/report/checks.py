@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from reliopt.experiments.records import Record
+from reliopt.methods.table import METHODS
 
 # Relative. A value is recomputed exactly, but a bound has passed through an LP solver.
 VALUE_TOLERANCE = 1e-9
 _BOUND_TOLERANCE = 1e-6
-# The widest default gap of any method.
-_DEFAULT_GAP = 1e-4
+_DEFAULT_GAP = max(method.default_gap for method in METHODS.values())
 
 
 def find_truth(records: Sequence[Record]) -> Record | None:

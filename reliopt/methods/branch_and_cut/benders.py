@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from reliopt.methods.branch_and_cut.cuts import Cut
 from reliopt.methods.branch_and_cut.formulation import Formulation
-from reliopt.search.rows import Design
+from reliopt.reliability.network import Design
 
 VIOLATION = 2e-6  # above CPLEX's feasibility tolerance, or a cut would be added for ever
 

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 from cplex.callbacks import LazyConstraintCallback, MIPInfoCallback, UserCutCallback
-from numpy.typing import NDArray
 
+from reliopt.arrays import Floats
 from reliopt.methods.branch_and_cut.benders import benders_cuts, incumbent_cut
 from reliopt.methods.branch_and_cut.cuts import Cut
+from reliopt.methods.branch_and_cut.families import LAZY_FAMILIES, USER_FAMILIES
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.methods.branch_and_cut.referee import Referee
 from reliopt.methods.branch_and_cut.separation import Separator
-from reliopt.search.options import LAZY_FAMILIES, USER_FAMILIES
-from reliopt.search.rows import Design
+from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 
 _USER_CUTS = {"without-cuts": (), "envelope": ("tangent",), "improved": USER_FAMILIES}
 
 
-def read_array(values: Any) -> NDArray[np.float64]:
+def read_array(values: Any) -> Floats:
     """Copy what CPLEX returns in one go.
 
     Under DOcplex that is a wrapped C array, and reading it item by item would cost more than
@@ -41,11 +41,11 @@ class Shared:
         options = search.options
         self.search, self.formulation = search, formulation
         self.referee = Referee(search, formulation)
-        wanted = (() if options.relaxation else LAZY_FAMILIES) + _USER_CUTS[options.method]
+        wanted = (() if options.relaxation else LAZY_FAMILIES) + _USER_CUTS[search.method.name]
         self.families = [family for family in wanted if family not in options.disable_cuts]
         search.cuts.update(dict.fromkeys(self.families, 0))
         self.has_user_cuts = any(family in USER_FAMILIES for family in self.families)
-        self.is_local = options.method == "improved"
+        self.is_local = search.method.name == "improved"
         self.separator = Separator(formulation, self.families)
         self.tangents = Separator(formulation, {"tangent"}.intersection(self.families))
         # A node is separated many times over, and a child shares one side with its parent.
@@ -54,7 +54,7 @@ class Shared:
         self.error: BaseException | None = None
         self.seconds = 0.0
 
-    def design_at(self, values: NDArray[np.float64]) -> Design:
+    def design_at(self, values: Floats) -> Design:
         """The values or bounds of X, rounded."""
         return (values[: self.formulation.num_edges] > 0.5).tobytes()
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from reliopt.graph.decomposition import PARALLEL, SERIES
 from reliopt.methods.branch_and_cut.envelopes import parallel, product, series
-from reliopt.reliability.parts import PARALLEL, SERIES
 from reliopt.search.problem import Problem
 
 Function = Callable[[float, float], float]

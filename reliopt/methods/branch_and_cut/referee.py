@@ -9,7 +9,7 @@ from math import exp, inf, log
 
 from reliopt.methods.branch_and_cut.cuts import Cut
 from reliopt.methods.branch_and_cut.formulation import Formulation
-from reliopt.search.rows import Design
+from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 
 _TOLERANCE = 2e-6  # what a solver's bound on R may be short by: twice its own tolerance

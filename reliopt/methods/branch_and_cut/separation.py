@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reliopt.arrays import Floats
 from reliopt.methods.branch_and_cut import envelopes
 from reliopt.methods.branch_and_cut.cuts import Cut, plane_cut
 from reliopt.methods.branch_and_cut.envelopes import Plane
@@ -31,9 +31,7 @@ class Separator:
         self._is_series = np.array([e.function is envelopes.series for e in equations], dtype=bool)
         self._is_parallel = np.array([e.function is envelopes.parallel for e in equations], bool)
 
-    def separate(
-        self, point: NDArray[np.float64], lower: Sequence[float], upper: Sequence[float]
-    ) -> list[Cut]:
+    def separate(self, point: Floats, lower: Sequence[float], upper: Sequence[float]) -> list[Cut]:
         """The cuts, valid wherever the columns are between `lower` and `upper`."""
         z, x, y = (point * self._scale_array)[self._columns]
         # Every plane lies above its function, so only a point above the function can be cut.

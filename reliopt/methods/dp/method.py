@@ -2,14 +2,13 @@
 
 from math import inf, log
 
-from reliopt.errors import InputError
 from reliopt.methods.dp.prices import Dual, best_prices
 from reliopt.methods.dp.pricing import Pricer
 from reliopt.methods.dp.resources import Resource, binding_resources, useful_edges
 from reliopt.methods.dp.tree.hull import chosen_edges
 from reliopt.methods.dp.tree.labels import Label, Screen, TreeLabels, as_pair
+from reliopt.reliability.network import Design
 from reliopt.search.problem import Problem
-from reliopt.search.rows import Design
 from reliopt.search.state import Search
 
 _FIRST_FREE_EDGES = 12
@@ -18,11 +17,6 @@ _SMALL = 300  # edges; up to here a round at the incumbent's own loss is cheap e
 
 def run(search: Search) -> None:
     problem = search.problem
-    if problem.constraints:
-        raise InputError(
-            "method dp takes an edge limit, a budget and fixed edges, but no other constraints; "
-            "--method auto takes any"
-        )
     resources, useful = binding_resources(problem), useful_edges(problem)
     if not resources:
         search.offer(useful)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from reliopt.methods.dp.pricing import Priced, Pricer
 from reliopt.methods.dp.resources import Resource
-from reliopt.search.rows import Design
+from reliopt.reliability.network import Design
 
 _MOST_ROUNDS = 100
 

@@ -17,8 +17,8 @@ from reliopt.methods.dp.tree.hull import (
     neutral_surroundings,
     within,
 )
+from reliopt.reliability.network import Design
 from reliopt.reliability.parts import OUTER_RULES, RULES
-from reliopt.search.rows import Design
 from reliopt.search.state import Search
 
 _CHECK_EVERY = 64  # steps

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from itertools import compress
 from math import fsum, inf
 
+from reliopt.reliability.network import Design
 from reliopt.search.problem import Problem
-from reliopt.search.rows import ROUNDING, Design, Row, in_whole_units
+from reliopt.search.rows import ROUNDING, Row, in_whole_units
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reliopt.arrays import Floats
 from reliopt.methods.dp.pricing import Pricer
 from reliopt.methods.lagrangian.master import Master
-from reliopt.methods.lagrangian.matrix import Vector, as_mask
+from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Bound, Column, Oracle
 from reliopt.methods.lagrangian.relaxation import Relaxation
-from reliopt.search.rows import Design
+from reliopt.reliability.network import Design
 
 # The root's prices serve the whole search, so they are worth more effort.
 _ROOT_PATIENCE, _PATIENCE = 0.01, 0.2
@@ -22,9 +23,9 @@ class Node(NamedTuple):
     bound: float
     lower: Design
     upper: Design
-    prices: Vector
+    prices: Floats
     columns: list[Column]
-    point: Vector | None = None
+    point: Floats | None = None
     branch: tuple[int, int, float] | None = None  # edge, value, and how far that moved it
 
 
@@ -117,7 +118,7 @@ class Brancher:
                 kept[forced] = self.oracle.column(forced.to_bytes(len(lower), "little"))
         return [column for column in kept.values() if column.loss < inf]
 
-    def _pick(self, free: list[int], point: Vector, best: Bound) -> int:
+    def _pick(self, free: list[int], point: Floats, best: Bound) -> int:
         """The edge whose two branches promise the largest product of gains."""
         distances = np.stack([point[free], 1 - point[free]]).clip(1e-6, 1)
         usual = self._gains.sum() / max(self._trials.sum(), 1) or 1.0

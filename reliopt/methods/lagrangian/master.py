@@ -8,7 +8,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from reliopt.methods.lagrangian.matrix import Vector
+from reliopt.arrays import Floats
 
 _DEAREST = 1e7  # in units of `scale`: keeps the program well conditioned
 
@@ -16,8 +16,8 @@ _DEAREST = 1e7  # in units of `scale`: keeps the program well conditioned
 class Mixture(NamedTuple):
     """`loss` is the most that the bound can be in the box, which may be holding it back."""
 
-    weights: Vector
-    prices: Vector
+    weights: Floats
+    prices: Floats
     loss: float
     is_boxed_in: bool
 
@@ -36,7 +36,7 @@ class Master:
         self._num_rows, self._scale = 0, 1.0
         self._is_floored = np.zeros(0, dtype=bool)
 
-    def load(self, losses: Vector, excess: Vector, scale: float) -> None:
+    def load(self, losses: Floats, excess: Floats, scale: float) -> None:
         """Each row also gets two columns that buy and sell its excess: see `confine`."""
         num_rows = self._num_rows = excess.shape[1]
         self._scale = scale
@@ -63,13 +63,13 @@ class Master:
             np.zeros(len(costs), dtype=np.int32),
         )
 
-    def confine(self, low: Vector, high: Vector) -> None:
+    def confine(self, low: Floats, high: Floats) -> None:
         """Keep the prices in a box, or they would swing wildly while columns are few."""
         self._is_floored = low > 0
         costs = np.concatenate([high, -np.maximum(low, 0)]) / self._scale
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def add(self, loss: float, excess: Vector) -> None:
+    def add(self, loss: float, excess: Floats) -> None:
         column = np.append(excess, 1.0)
         rows = np.flatnonzero(np.abs(column) > 1e-9).astype(np.int32)
         self._highs.addCol(

@@ -1,12 +1,10 @@
 """The rows as one sparse matrix, scaled, and what they imply about the edges."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reliopt.search.rows import Design, Row
-
-Vector = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+from reliopt.arrays import Floats, Mask
+from reliopt.reliability.network import Design
+from reliopt.search.rows import Row
 
 
 def as_mask(design: Design) -> Mask:
@@ -32,19 +30,19 @@ class RowMatrix:
         self.norms = np.sqrt(self._by_row(self._weights**2))
         self._sizes = sizes + np.abs(self.limits)
 
-    def _by_row(self, values: Vector) -> Vector:
+    def _by_row(self, values: Floats) -> Floats:
         return np.asarray(np.bincount(self._rows, values, self.num_rows), dtype=float)
 
-    def excess(self, design: Mask) -> Vector:
+    def excess(self, design: Mask) -> Floats:
         """Ax − b."""
         return self._by_row(self._weights * design[self._edges]) - self.limits
 
-    def edge_prices(self, row_prices: Vector) -> Vector:
+    def edge_prices(self, row_prices: Floats) -> Floats:
         """Aᵀμ."""
         terms = self._weights * row_prices[self._rows]
         return np.asarray(np.bincount(self._edges, terms, self.num_edges), dtype=float)
 
-    def noise(self, row_prices: Vector) -> float:
+    def noise(self, row_prices: Floats) -> float:
         """How far rounding can move Aᵀμ·x − μ·b."""
         return 1e-15 * float(row_prices @ self._sizes)
 

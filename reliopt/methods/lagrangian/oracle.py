@@ -7,9 +7,10 @@ the least priced loss. Equivalently, log R ≤ λ·x − φ(λ) is a valid cut f
 from math import log
 from typing import NamedTuple
 
+from reliopt.arrays import Floats
 from reliopt.methods.dp.pricing import Priced, Pricer
-from reliopt.methods.lagrangian.matrix import RowMatrix, Vector, as_mask
-from reliopt.search.rows import Design
+from reliopt.methods.lagrangian.matrix import RowMatrix, as_mask
+from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 
 
@@ -18,14 +19,14 @@ class Column(NamedTuple):
 
     design: Design
     loss: float
-    excess: Vector
+    excess: Floats
 
 
 class Bound(NamedTuple):
     """`value` is `priced.bound` − `allowance`, which is μ·b and what rounding may have added."""
 
     value: float
-    prices: Vector
+    prices: Floats
     allowance: float
     priced: Priced
 
@@ -43,7 +44,7 @@ class Oracle:
     def cutoff(self) -> float:
         return min(self.search.cutoff, self.ceiling)
 
-    def bound_at(self, pricer: Pricer, prices: Vector) -> tuple[Bound, Column | None]:
+    def bound_at(self, pricer: Pricer, prices: Floats) -> tuple[Bound, Column | None]:
         """The bound on the pricer's designs, and the design that attains it."""
         edge_prices = self.matrix.edge_prices(prices)
         priced = pricer.solve(edge_prices.tolist())

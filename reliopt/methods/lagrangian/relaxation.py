@@ -4,9 +4,10 @@ from math import inf
 
 import numpy as np
 
+from reliopt.arrays import Floats, Mask
 from reliopt.methods.dp.pricing import Pricer
 from reliopt.methods.lagrangian.master import Master, Mixture
-from reliopt.methods.lagrangian.matrix import Mask, Vector, as_mask
+from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Column, Oracle
 
 # Prices are tried halfway between the best so far and those that the master suggests.
@@ -19,7 +20,7 @@ class Relaxation:
     """`best` is valid at any time. `rows` are those that the node can still break."""
 
     def __init__(
-        self, oracle: Oracle, pricer: Pricer, rows: Mask, prices: Vector, columns: list[Column]
+        self, oracle: Oracle, pricer: Pricer, rows: Mask, prices: Floats, columns: list[Column]
     ) -> None:
         self._oracle, self._pricer, self._rows = oracle, pricer, rows
         self._num_rows = int(rows.sum())
@@ -61,7 +62,7 @@ class Relaxation:
                 return
             self._radius, value_at_widening, has_tried = 4 * self._radius, self.best.value, False
 
-    def point(self) -> Vector | None:
+    def point(self) -> Floats | None:
         """Each edge's share in the last mixture."""
         if self._mixture is None:
             return None

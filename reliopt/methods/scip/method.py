@@ -6,6 +6,7 @@ Y·Ω = Yj·Yk, which is defined at the origin.
 """
 
 import contextlib
+import importlib
 from math import inf
 from typing import Any
 
@@ -14,10 +15,9 @@ from reliopt.methods.branch_and_cut import envelopes
 from reliopt.methods.branch_and_cut.cuts import Cut, row_cut
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.methods.branch_and_cut.referee import Referee
-from reliopt.methods.dp import method as dp
-from reliopt.methods.lagrangian import method as lagrangian
+from reliopt.methods.table import pick_method
+from reliopt.reliability.network import Design
 from reliopt.search.options import Options
-from reliopt.search.rows import Design
 from reliopt.search.state import Search
 from reliopt.search.watch import Stopped, Watch
 
@@ -56,11 +56,12 @@ def _is_refuted(search: Search) -> bool:
     """Whether an exact method finds a design that SCIP's finished proof rules out."""
     if not search.is_closed or search.bound <= 0:
         return False
-    name, exact = ("lagrangian", lagrangian) if search.problem.constraints else ("dp", dp)
+    options = Options()
+    exact = pick_method(search.problem.instance, options)
     goal = min(search.bound * (1 - 1e-9), 1e300)
-    audit = Search(search.problem, Options(method=name), Watch(_AUDIT_SECONDS, inf), goal)
+    audit = Search(search.problem, exact, options, Watch(_AUDIT_SECONDS, inf), goal)
     with contextlib.suppress(Stopped):
-        exact.run(audit)
+        importlib.import_module(exact.module).run(audit)
     return audit.loss <= goal
 
 

@@ -8,10 +8,10 @@ import pytest
 
 from reliopt import generate
 from reliopt.methods.branch_and_cut.benders import benders_cuts
+from reliopt.methods.branch_and_cut.families import LAZY_FAMILIES, USER_FAMILIES
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.methods.branch_and_cut.model import envelope_rows
 from reliopt.methods.branch_and_cut.separation import Separator
-from reliopt.search.options import LAZY_FAMILIES, USER_FAMILIES
 from reliopt.search.problem import Problem
 from scripts.enumeration import Enumeration
 from scripts.small_instances import small_instance

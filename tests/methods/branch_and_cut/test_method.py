@@ -3,12 +3,15 @@ import pytest
 
 from reliopt import Constraint, Edge, InputError, Instance, SolverError, generate, read, solve
 from reliopt.methods.branch_and_cut.edition import is_community_edition
+from reliopt.methods.branch_and_cut.families import CUT_FAMILIES, LAZY_FAMILIES
 from reliopt.methods.branch_and_cut.separation import Separator
-from reliopt.search.options import CUT_FAMILIES, LAZY_FAMILIES, PAPER_METHODS
+from reliopt.methods.table import METHODS
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration
 from scripts.small_instances import small_instance
 from tests.helpers import reference, references
+
+PAPER_METHODS = [name for name, method in METHODS.items() if method.cut_families]
 
 GENERAL_SOLVERS = [*PAPER_METHODS, "scip"]
 

@@ -6,9 +6,10 @@ from math import inf
 
 import numpy as np
 
-from reliopt.methods.dp.sweep.dominance import Endings, endings_after
+from reliopt.arrays import Floats, Mask
+from reliopt.methods.dp.sweep.dominance import endings_after
 from reliopt.methods.dp.sweep.forward import Outcome, sweep_forward
-from reliopt.methods.dp.sweep.outlook import CUT_OFF, Array, Choices, Guide, build_outlook
+from reliopt.methods.dp.sweep.outlook import CUT_OFF, Choices, Guide, build_outlook
 from reliopt.methods.dp.tree import bulk
 from reliopt.methods.dp.tree.hull import Point, chosen_edges
 from reliopt.methods.dp.tree.labels import COST, COUNT, Screen
@@ -16,6 +17,7 @@ from reliopt.reliability.passes import advance
 from reliopt.reliability.sweep import Stage
 from reliopt.search.state import Search
 
+_SWEEPS_IN_A_SOLVE = 300  # roughly: it sets how long to look for a good order of links
 _PRICING_WIDTH = 16
 _FIRST_ROOM = 256
 _WIDEST = 4096
@@ -27,7 +29,9 @@ class CorePricer:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._stages = list(search.problem.stages)
+        sweep = search.problem.network.sweep(_SWEEPS_IN_A_SOLVE, search.check)
+        self._stages = list(sweep.stages())
+        search.stats["width"] = sweep.width
         root = search.problem.tree.root
         if root is not None:
             # The blocks that reduce come last, as one link that must not fail.
@@ -35,7 +39,7 @@ class CorePricer:
         self._num_partitions = sum(stage.size for stage in self._stages)
         self._width = max(2, min(_PRICING_WIDTH, 2_000_000 // self._num_partitions))
         self._room = max(4, min(_FIRST_ROOM, 20_000_000 // self._num_partitions))
-        self._sharp: list[Array] | None = None
+        self._sharp: list[Floats] | None = None
         self._num_loose = 0
         self._guides = []
         shares = np.ones((1, 1))
@@ -44,7 +48,7 @@ class CorePricer:
             shares = advance(stage, shares, 0.25, 0.75)[1]
 
     @cached_property
-    def _endings(self) -> list[Endings | None]:
+    def _endings(self) -> list[Mask | None]:
         return endings_after(self._stages)
 
     def solve(self, hulls: list[list[Point]]) -> tuple[float, list[Point] | None]:
@@ -101,15 +105,15 @@ class CorePricer:
         if self._width < _WIDEST and size < self._search.watch.memory_limit / 2:
             self._width, self._sharp = factor * self._width, None
 
-    def _outlook(self, hulls: list[list[Point]]) -> list[Array]:
+    def _outlook(self, hulls: list[list[Point]]) -> list[Floats]:
         choices = [_as_choices(hulls[stage.part]) for stage in self._stages]
         return build_outlook(self._stages, choices, self._guides, self._width, self._search.check)
 
     def _forward(
         self,
         points: list[list[Point]],
-        outlook: list[Array],
-        endings: list[Endings | None] | None,
+        outlook: list[Floats],
+        endings: list[Mask | None] | None,
         screen: Screen,
         room: int,
     ) -> Outcome:

@@ -6,22 +6,19 @@ ways, can go.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reliopt.arrays import Floats, Indices, Mask
 from reliopt.reliability.sweep import Stage
-
-Array = NDArray[np.float64]
-Endings = NDArray[np.bool_]
 
 _MOST_CELLS = 1_500_000
 _BATCH = 256
 _QUICK_COLUMNS = 8
 
 
-def endings_after(stages: list[Stage]) -> list[Endings | None]:
+def endings_after(stages: list[Stage]) -> list[Mask | None]:
     """After each stage, a row for each way: which partitions it connects. None if too many."""
-    endings: list[Endings | None] = [None] * len(stages)
-    rows: Endings | None = None
+    endings: list[Mask | None] = [None] * len(stages)
+    rows: Mask | None = None
     for index in reversed(range(len(stages))):
         stage = stages[index]
         if stage.size == 1:
@@ -36,7 +33,7 @@ def endings_after(stages: list[Stage]) -> list[Endings | None]:
     return endings
 
 
-def undominated(loss: Array, shares: Array, use: Array, endings: Endings) -> NDArray[np.intp]:
+def undominated(loss: Floats, shares: Floats, use: Floats, endings: Mask) -> Indices:
     """The indices of the partial designs to keep. `use` has a column for each resource."""
     connects = endings.T.astype(float)
     with np.errstate(divide="ignore", over="ignore"):

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.methods.dp.sweep.dominance import Endings, undominated
-from reliopt.methods.dp.sweep.outlook import Array, Choices, Guide, least_losses
+from reliopt.arrays import Floats, Indices, Mask
+from reliopt.methods.dp.sweep.dominance import undominated
+from reliopt.methods.dp.sweep.outlook import Choices, Guide, least_losses
 from reliopt.methods.dp.tree.labels import Screen
 from reliopt.reliability.passes import advance
 from reliopt.reliability.sweep import Stage
-
-Indices = NDArray[np.intp]
 
 _GUIDE_SIZE = 48
 _CELLS_AT_ONCE = 2**22
@@ -35,8 +34,8 @@ class Outcome(NamedTuple):
 def sweep_forward(
     stages: list[Stage],
     choices: list[Choices],
-    outlook: list[Array],
-    endings: list[Endings | None] | None,
+    outlook: list[Floats],
+    endings: list[Mask | None] | None,
     screen: Screen,
     room: int,
     check: Callable[[float], None],
@@ -56,7 +55,7 @@ def sweep_forward(
         split, joined = (outlook[index + 1].take(to, axis=1) for to in (stage.split, stage.joined))
 
         step = max(1, _CELLS_AT_ONCE // max(len(split), 4 * len(options.z)))
-        found: list[tuple[Array, Indices, Indices, NDArray[np.int32]]] = []
+        found: list[tuple[Floats, Indices, Indices, NDArray[np.int32]]] = []
         for start in range(0, len(loss), step):
             check(48 * sum(len(batch[0]) for batch in found))
             rows = slice(start, start + step)
@@ -98,7 +97,7 @@ def sweep_forward(
     return Outcome(picks[::-1], float(loss.min()), skipped, guides)
 
 
-def _least_use(stages: list[Stage], choices: list[Choices]) -> list[Array]:
+def _least_use(stages: list[Stage], choices: list[Choices]) -> list[Floats]:
     """For each partition before each stage, how little of each resource can connect it."""
     dead = np.full((1, 2), inf)
     needs = [np.concatenate([np.zeros((1, 2)), dead])]

@@ -9,11 +9,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reliopt.arrays import Floats, Indices
 from reliopt.reliability.sweep import Stage
-
-Array = NDArray[np.float64]
 
 CUT_OFF = 1e290  # stands for an infinite loss, and can be subtracted from itself
 _TELLING_PARTITIONS = 192
@@ -23,17 +21,17 @@ _MOST_AT_ONCE = 8192  # rows: their distances are a square table
 class Choices(NamedTuple):
     """The designs of the part at one stage. Prices are in `loss`, or else are on `use`."""
 
-    loss: Array
-    z: Array
-    y: Array
-    use: Array  # a column for each of the two resources
+    loss: Floats
+    z: Floats
+    y: Floats
+    use: Floats  # a column for each of the two resources
 
 
 class Guide(NamedTuple):
     """Good partial designs before a stage: their priced losses and their partitions' odds."""
 
-    loss: Array
-    shares: Array
+    loss: Floats
+    shares: Floats
 
 
 def build_outlook(
@@ -42,7 +40,7 @@ def build_outlook(
     guides: list[Guide],
     width: int,
     check: Callable[[float], None],
-) -> list[Array]:
+) -> list[Floats]:
     """Up to `width` rows before each stage and after the last. The last column is "cut off"."""
     layers = [np.array([[0.0, CUT_OFF]])]
     for stage, options, guide in zip(reversed(stages), reversed(choices), reversed(guides)):
@@ -62,7 +60,7 @@ def build_outlook(
     return layers[::-1]
 
 
-def _before(split: Array, joined: Array, loss: float, z: float, y: float) -> Array:
+def _before(split: Floats, joined: Floats, loss: float, z: float, y: float) -> Floats:
     """loss − log(z·exp(−split) + y·exp(−joined)), where joined ≤ split."""
     if not y:
         return split + loss
@@ -72,7 +70,7 @@ def _before(split: Array, joined: Array, loss: float, z: float, y: float) -> Arr
     return joined + (loss - np.log(y + z * np.exp(lead)))
 
 
-def least_losses(shares: Array, split: Array, joined: Array, options: Choices) -> Array:
+def least_losses(shares: Floats, split: Floats, joined: Floats, options: Choices) -> Floats:
     """The least loss after each partial design (a row) takes each option (a column)."""
     floor = joined.min()
     result = np.empty((len(shares), len(options.z)))
@@ -87,7 +85,7 @@ def least_losses(shares: Array, split: Array, joined: Array, options: Choices) -
     return floor - np.log(result * (1 + 1e-14) + 1e-300)
 
 
-def _merged(rows: Array, guide: Guide, width: int) -> Array:
+def _merged(rows: Floats, guide: Guide, width: int) -> Floats:
     """At most `width` rows, each the minimum of a group. Any grouping gives a valid bound."""
     group = _groups(rows, guide, width)
     order = np.argsort(group, kind="stable")
@@ -99,7 +97,7 @@ def _merged(rows: Array, guide: Guide, width: int) -> Array:
     return result
 
 
-def _groups(rows: Array, guide: Guide, width: int) -> NDArray[np.intp]:
+def _groups(rows: Floats, guide: Guide, width: int) -> Indices:
     """Groups of rows that the guide can hardly tell apart, by farthest-point clustering.
 
     Rows that differ by a constant merge for free, so the distance is between their shapes.

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reliopt.arrays import Floats, Indices, Mask
 from reliopt.reliability.parts import Rule, parallel, series, turning_point
 
-Vector = NDArray[np.float64]
-Indices = NDArray[np.intp]
 Points = Sequence[tuple[Any, ...]]
 
 _PAIRS_AT_ONCE = 2**15
@@ -20,12 +19,12 @@ class Pairs(NamedTuple):
 
     first: Indices
     second: Indices
-    loss: Vector
-    z: Vector
-    y: Vector
+    loss: Floats
+    z: Floats
+    y: Floats
 
     @property
-    def closed(self) -> Vector:
+    def closed(self) -> Floats:
         with np.errstate(divide="ignore"):
             return self.loss + np.log1p(self.z / self.y)
 
@@ -34,7 +33,7 @@ class Pairs(NamedTuple):
         return Pairs._make(column.take(index) for column in self)
 
 
-def columns(points: Points, *fields: int) -> list[Vector]:
+def columns(points: Points, *fields: int) -> list[Floats]:
     return [np.array([point[field] for point in points], dtype=float) for field in fields]
 
 
@@ -112,19 +111,19 @@ def _without_dents(front: Pairs) -> Pairs:
             return front
 
 
-def _turns(loss: Vector, closed: Vector) -> Vector:
+def _turns(loss: Floats, closed: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return turning_point((loss[:-1], closed[:-1]), (loss[1:], closed[1:]), np)
 
 
-def _records(values: Vector) -> NDArray[np.bool_]:
+def _records(values: Floats) -> Mask:
     """Which values are less than all before them."""
     is_record = np.ones(len(values), dtype=bool)
     is_record[1:] = values[1:] < np.minimum.accumulate(values)[:-1]
     return is_record
 
 
-def completion(z: Vector, y: Vector, surroundings: Points) -> Vector:
+def completion(z: Floats, y: Floats, surroundings: Points) -> Floats:
     """`hull.completion` for many parts at once."""
     least = np.full(len(z), np.inf)
     step = max(1, _PAIRS_AT_ONCE // max(len(z), 1))
@@ -136,7 +135,7 @@ def completion(z: Vector, y: Vector, surroundings: Points) -> Vector:
     return least
 
 
-def undominated(pairs: Pairs, cost: Vector, count: Vector) -> Indices:
+def undominated(pairs: Pairs, cost: Floats, count: Floats) -> Indices:
     """Most dominated labels left out: those beaten by a record holder among the cheaper ones."""
     loss, closed = pairs.loss, pairs.closed
     order = np.lexsort((closed, cost, count))

@@ -6,7 +6,8 @@ from math import inf
 from reliopt.methods.dp.resources import as_resource, useful_edges
 from reliopt.methods.dp.tree.hull import chosen_edges
 from reliopt.methods.dp.tree.labels import COST, Screen, TreeLabels, as_pair
-from reliopt.search.rows import Design, Row
+from reliopt.reliability.network import Design
+from reliopt.search.rows import Row
 from reliopt.search.state import Search
 
 

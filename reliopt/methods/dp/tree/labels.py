@@ -10,6 +10,7 @@ from itertools import groupby
 from math import inf, log1p
 from operator import itemgetter
 
+from reliopt.arrays import Floats
 from reliopt.methods.dp.resources import Resource
 from reliopt.methods.dp.tree import bulk
 from reliopt.methods.dp.tree.hull import (
@@ -94,7 +95,7 @@ class TreeLabels:
         cost1, count1 = bulk.columns(firsts, COST, COUNT)
         cost2, count2 = bulk.columns(seconds, COST, COUNT)
 
-        def use(batch: bulk.Pairs) -> tuple[bulk.Vector, bulk.Vector]:
+        def use(batch: bulk.Pairs) -> tuple[Floats, Floats]:
             i, j = batch.first, batch.second
             return cost1[i] + cost2[j], count1[i] + count2[j]
 

@@ -1,0 +1,97 @@
+"""Every method, what it accepts, and which one `auto` picks."""
+
+from dataclasses import replace
+from math import inf
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.instance import Instance
+from reliopt.methods.branch_and_cut.families import CUT_FAMILIES
+from reliopt.search.method import Method
+from reliopt.search.options import Options
+from reliopt.search.problem import Problem
+
+AUTO = "auto"
+
+_BASELINE = Method(
+    name="scip",
+    module="reliopt.methods.scip.method",
+    needs_series_parallel=True,
+    gap_of="reliability",
+    default_gap=1e-4,
+    memory_share=0.8,
+    most_megabytes=inf,
+    pauses_collector=False,
+)
+_PAPER = replace(
+    _BASELINE,
+    module="reliopt.methods.branch_and_cut.method",
+    options=("relaxation", "disable_cuts", "cplex_parameters", "export_lp"),
+    cut_families=CUT_FAMILIES,
+)
+
+# Fastest first: `auto` picks the first that takes the instance and the options.
+_ENTRIES = (
+    Method(name="dp", module="reliopt.methods.dp.method", takes_constraints=False, default_gap=0),
+    # Branch-and-price cannot tell a tie from a better design in the last digits.
+    Method(
+        name="lagrangian",
+        module="reliopt.methods.lagrangian.method",
+        default_gap=1e-6,
+        least_gap=1e-11,
+    ),
+    replace(_PAPER, name="improved"),
+    replace(_PAPER, name="envelope"),
+    replace(_PAPER, name="without-cuts"),
+    _BASELINE,
+)
+
+METHODS = {method.name: method for method in _ENTRIES}
+METHOD_NAMES = (AUTO, *METHODS)
+OWN_OPTIONS = tuple(dict.fromkeys(option for method in _ENTRIES for option in method.options))
+
+_FLAGS = {"disable_cuts": "disable-cut", "cplex_parameters": "cplex"}
+
+
+def candidates(options: Options) -> list[Method]:
+    """The methods that the options allow. It is an error if there is none."""
+    if options.method not in METHOD_NAMES:
+        raise InputError(f"method {shown(options.method)} is not one of {', '.join(METHOD_NAMES)}")
+    families = dict.fromkeys(family for method in _ENTRIES for family in method.cut_families)
+    for family in options.disable_cuts:
+        if family not in families:
+            raise InputError(f"cut family {shown(family)} is not one of {', '.join(families)}")
+    used = [option for option in OWN_OPTIONS if getattr(options, option)]
+    takers = [method for method in _ENTRIES if set(used) <= set(method.options)]
+    allowed = [method for method in takers if options.method in (AUTO, method.name)]
+    if not allowed:
+        flags = " and ".join("--" + _FLAGS.get(name, name.replace("_", "-")) for name in used)
+        raise InputError(
+            f"{flags} {'is' if len(used) == 1 else 'are'} for the methods "
+            f"{', '.join(method.name for method in takers)}, not for {options.method}"
+        )
+    return allowed
+
+
+def pick_method(instance: Instance, options: Options) -> Method:
+    """The method that was asked for, or for `auto` the fastest that fits."""
+    allowed = candidates(options)
+    return next((m for m in allowed if m.takes_constraints or not instance.constraints), allowed[0])
+
+
+def refusal(method: Method, problem: Problem) -> str | None:
+    """Why the method does not take this problem, whose graph is connected."""
+    if problem.constraints and not method.takes_constraints:
+        return (
+            f"method {method.name} takes an edge limit, a budget and fixed edges, but no other "
+            "constraints; --method auto takes any"
+        )
+    if method.needs_series_parallel and problem.tree.cores:
+        nodes = sorted({node for link in problem.tree.cores[0] for node in link[:2]})
+        names = ", ".join(problem.instance.nodes[node].id for node in nodes[:8])
+        more = f" and {len(nodes) - 8} more" if len(nodes) > 8 else ""
+        return (
+            f"method {method.name} needs a series-parallel graph (no K4 minor), but the part on "
+            f"the nodes {names}{more} does not reduce; --method auto takes any graph"
+        )
+    return None
