@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
+from reliopt.cli.evaluation_text import evaluation_text
 from reliopt.cli.output import deliver, json_option
 from reliopt.cli.reading_options import load, reading_options
-from reliopt.cli.text import evaluation_text
 from reliopt.files import to_json
 from reliopt.formats import read_design
 from reliopt.formats.decoding import naming

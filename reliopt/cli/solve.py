@@ -7,8 +7,9 @@ import click
 from reliopt.cli.exits import exit_code
 from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
 from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.result_text import result_text
 from reliopt.cli.solver_options import limit_options, solver_options
-from reliopt.cli.text import reliability_text, result_text
+from reliopt.cli.text import reliability_text
 from reliopt.files import to_json, write_atomically
 from reliopt.formats.decoding import naming
 from reliopt.methods.table import METHOD_NAMES

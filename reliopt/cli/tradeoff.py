@@ -10,7 +10,7 @@ from reliopt.cli.exits import exit_code
 from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
 from reliopt.cli.reading_options import load, reading_options
 from reliopt.cli.solver_options import limit_options, stopping_options
-from reliopt.cli.text import tradeoff_text
+from reliopt.cli.tradeoff_text import tradeoff_text
 from reliopt.files import csv_text, to_json, write_atomically
 from reliopt.formats.decoding import naming
 from reliopt.tasks.tradeoff import Tradeoff, TradeoffPoint, tradeoff
