@@ -2,11 +2,11 @@
 
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 
+from reliopt.kernels import clock
 from reliopt.search.memory import MEGABYTE, memory_in_use
 
 _LOOK_EVERY = 0.05  # seconds between looks at memory, and between calls of `on_tick`
@@ -24,7 +24,7 @@ class Watch:
     """
 
     def __init__(self, time_limit: float | None, memory_limit: float) -> None:
-        self._start = time.perf_counter()
+        self._start = clock()
         self._next_look = 0.0
         self._memory_at_start = memory_in_use()
         self.time_limit = inf if time_limit is None else time_limit
@@ -36,7 +36,7 @@ class Watch:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._start
+        return clock() - self._start
 
     @property
     def seconds_left(self) -> float:
