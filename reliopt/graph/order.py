@@ -1,6 +1,6 @@
 """An order of a core's links that keeps few nodes on the boundary of a sweep."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import itemgetter
 from typing import Any
 
@@ -11,7 +11,9 @@ _GROWTH = 3.6  # about how many times more partitions one more boundary node bri
 _MANY = 12  # a hub's neighbours are not all tried, or a wheel would take quadratic time
 
 
-def sweep_order(core: list[Link], effort: float = 1.0) -> list[Link]:
+def sweep_order(
+    core: list[Link], effort: float = 1.0, check: Callable[[], None] = lambda: None
+) -> list[Link]:
     """The links, node by node, in the best order that a beam search finds.
 
     The beam is widened while the search stays cheap beside the sweep that it shortens.
@@ -29,7 +31,7 @@ def sweep_order(core: list[Link], effort: float = 1.0) -> list[Link]:
     beam = 2
     while True:
         starts = dict.fromkeys([rim[0], rim[-1], *rim[:: max(1, len(rim) // beam)]])
-        nodes = _beam_search(neighbours, list(starts), beam)
+        nodes = _beam_search(neighbours, list(starts), beam, check)
         if nodes:
             candidates.append(_links_by_node(core, [names[node] for node in nodes]))
         best = min(candidates, key=_sweep_work)
@@ -85,7 +87,9 @@ def _bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-def _beam_search(neighbours: list[list[int]], starts: list[int], beam: int) -> list[int]:
+def _beam_search(
+    neighbours: list[list[int]], starts: list[int], beam: int, check: Callable[[], None]
+) -> list[int]:
     """A node order of little work, or none if every one that is tried gets too wide.
 
     A state is (rank, work, open links, unplaced nodes as bits, boundary, trail).
@@ -97,6 +101,7 @@ def _beam_search(neighbours: list[list[int]], starts: list[int], beam: int) -> l
         for node in starts
     ]
     for _ in range(len(neighbours) - 1):
+        check()
         best: dict[int, tuple[float, float, int, int, list[int], Any]] = {}
         for _, work, num_open, unplaced, boundary, trail in states:
             waiting = [adjacent[node] & unplaced for node in boundary]

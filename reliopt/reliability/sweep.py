@@ -27,6 +27,10 @@ _SLOT = np.uint64(15)
 _ONE, _TWO = np.uint64(1), np.uint64(2)
 
 
+class TooWide(InputError):
+    """The exact sweep does not fit."""
+
+
 class Stage(NamedTuple):
     """Where each partition goes if the part is `split` or `joined`.
 
@@ -48,7 +52,7 @@ class Sweep:
         effort: float = 1.0,
         check: Callable[[], None] = lambda: None,
     ) -> None:
-        self._orders = [sweep_order(core, effort) for core in cores]
+        self._orders = [sweep_order(core, effort, check) for core in cores]
         self._check = check
         self._stored: list[Stage] | None = None
         self.width = max(max(boundary_sizes(links)) for links in self._orders)
@@ -78,7 +82,7 @@ class Sweep:
                 yield stage
 
     def _refuse(self, reason: str) -> NoReturn:
-        raise InputError(
+        raise TooWide(
             f"the network is too wide for exact evaluation: its width is {self.width} (nodes "
             f"open at once, in the best order of links that was found), and {reason}"
         )
