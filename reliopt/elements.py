@@ -1,8 +1,8 @@
-"""The pieces of an instance: edges, nodes and linear constraints. Each checks itself."""
+"""The pieces of an instance: edges, nodes, risks and linear constraints. Each checks itself."""
 
 import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import InitVar, dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
@@ -22,6 +22,21 @@ def shown(value: object) -> str:
     except (ValueError, RecursionError):
         text = f"a huge {type(value).__name__}"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` could be a slip for."""
+    from difflib import get_close_matches
+
+    by_lower = {name.lower(): name for name in known}
+    matches = get_close_matches(word[:100].lower().strip(), by_lower, n=1, cutoff=0.7)
+    return by_lower[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, if any is near."""
+    guess = closest(word, known)
+    return "" if guess is None else f"; did you mean {shown(guess)}?"
 
 
 def as_number(value: object, what: str, low: float = -math.inf, high: float = math.inf) -> float:
@@ -55,7 +70,25 @@ def as_name(value: object, what: str) -> str:
     raise InputError(f"{what} must be a non-empty text or a whole number, not {shown(value)}")
 
 
+def as_names(values: object, what: str) -> tuple[str, ...]:
+    """A list of names, each once. A set is sorted, so that runs are repeatable."""
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a list of names, not {shown(values)}")
+    names = [as_name(value, f"{what}[{index}]") for index, value in enumerate(values)]
+    return tuple(sorted(names) if isinstance(values, set | frozenset) else dict.fromkeys(names))
+
+
+def as_flag(value: object, what: str) -> bool:
+    """True or False, which may be NumPy's."""
+    is_numpy_flag = getattr(value, "dtype", None) == "bool" and getattr(value, "ndim", 1) == 0
+    if not isinstance(value, bool) and not is_numpy_flag:
+        raise InputError(f"{what} must be true or false, not {shown(value)}")
+    return bool(value)
+
+
 def _as_probability(value: object, what: str) -> float:
+    if type(value) is float and 0 <= value <= 1:
+        return value
     number = as_number(value, what)
     if 1 < number <= 100:
         raise InputError(
@@ -63,6 +96,29 @@ def _as_probability(value: object, what: str) -> float:
             f"if that is a percentage, write {number / 100:.15g}"
         )
     return as_number(number, what, 0, 1)
+
+
+def _chances(p: float | None, q: float | None, before: Any) -> tuple[float, float]:
+    """p and q, from either. If only one differs from what it was `before`, the other follows it."""
+    if before is not None and p is not None and q is not None:
+        if p != before[0] and q == before[1]:
+            q = None
+        elif p == before[0] and q != before[1]:
+            p = None
+    works = 1 - _as_probability(q, "q") if p is None else _as_probability(p, "p")
+    fails = 1 - works if q is None else _as_probability(q, "q")
+    if abs(works + fails - 1) > 1e-15:
+        raise InputError(f"p = {works!r} and q = {fails!r} do not add up to 1")
+    if 0 < works < SMALLEST_P:
+        raise InputError(f"p must be 0 or at least {SMALLEST_P:g}, not {works!r}")
+    return works, fails
+
+
+# `dataclasses.replace(edge, p=0.95)` passes the old q beside the new p. It also passes whatever an
+# InitVar's default yields, so with this as one, `_chances` can tell which of the two is new.
+_PRESENT_CHANCES: Any = property(lambda element: (element.p, element.q))
+
+_assign = object.__setattr__
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -77,6 +133,7 @@ class Edge:
     cost: float
     fixed: bool
     meta: Any = field(compare=False, repr=False)
+    _before: InitVar[Any] = _PRESENT_CHANCES
 
     def __init__(
         self,
@@ -88,45 +145,98 @@ class Edge:
         cost: float = 1.0,
         fixed: bool = False,
         meta: Any = None,
+        *,
+        _before: Any = None,
     ) -> None:
         if p is None and q is None:
             raise InputError("has no probability: give p or q, or one for all with --p")
-        works = 1 - _as_probability(q, "q") if p is None else _as_probability(p, "p")
-        fails = 1 - works if q is None else _as_probability(q, "q")
-        if abs(works + fails - 1) > 1e-15:
-            raise InputError(f"p = {works!r} and q = {fails!r} do not add up to 1")
-        if 0 < works < SMALLEST_P:
-            raise InputError(f"p must be 0 or at least {SMALLEST_P:g}, not {works!r}")
-        if not isinstance(fixed, bool):
-            raise InputError(f"fixed must be true or false, not {shown(fixed)}")
-        assign = object.__setattr__
-        assign(self, "id", as_name(id, "id"))
-        assign(self, "u", as_name(u, "u"))
-        assign(self, "v", as_name(v, "v"))
-        assign(self, "p", works)
-        assign(self, "q", fails)
-        assign(self, "cost", as_number(cost, "cost", 0))
-        assign(self, "fixed", fixed)
-        assign(self, "meta", meta)
+        p, q = _chances(p, q, _before)
+        _assign(self, "fixed", fixed if type(fixed) is bool else as_flag(fixed, "fixed"))
+        _assign(self, "id", as_name(id, "id"))
+        _assign(self, "u", as_name(u, "u"))
+        _assign(self, "v", as_name(v, "v"))
+        _assign(self, "p", p)
+        _assign(self, "q", q)
+        _assign(self, "cost", as_number(cost, "cost", 0))
+        _assign(self, "meta", meta)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Node:
-    """A node and, perhaps, its position. `key` is the NetworkX node that it came from."""
+    """A node and, perhaps, its position. With `p` or `q` it can fail; without, both are None.
+
+    `key` is the NetworkX node that it came from.
+    """
 
     id: str
-    x: float | None = None
-    y: float | None = None
-    meta: Any = field(default=None, compare=False, repr=False)
-    key: Hashable = field(default=None, compare=False, repr=False)
+    x: float | None
+    y: float | None
+    meta: Any = field(compare=False, repr=False)
+    key: Hashable = field(compare=False, repr=False)
+    p: float | None
+    q: float | None
+    _before: InitVar[Any] = _PRESENT_CHANCES
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", as_name(self.id, "id"))
-        if (self.x is None) != (self.y is None):
+    def __init__(
+        self,
+        id: str | int,
+        x: float | None = None,
+        y: float | None = None,
+        meta: Any = None,
+        key: Hashable = None,
+        p: float | None = None,
+        q: float | None = None,
+        *,
+        _before: Any = None,
+    ) -> None:
+        _assign(self, "id", as_name(id, "id"))
+        if (x is None) != (y is None):
             raise InputError("a position needs both x and y")
-        if self.x is not None:
-            object.__setattr__(self, "x", as_number(self.x, "x"))
-            object.__setattr__(self, "y", as_number(self.y, "y"))
+        if p is not None or q is not None:
+            p, q = _chances(p, q, _before)
+        _assign(self, "x", None if x is None else as_number(x, "x"))
+        _assign(self, "y", None if y is None else as_number(y, "y"))
+        _assign(self, "meta", meta)
+        _assign(self, "key", key)
+        _assign(self, "p", p)
+        _assign(self, "q", q)
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Risk:
+    """One event, such as a cut duct, that takes down all the `edges` and `nodes` that it lists.
+
+    Give `q` (it strikes) or `p` (it does not); the other is derived.
+    """
+
+    id: str
+    p: float
+    q: float
+    edges: tuple[str, ...]
+    nodes: tuple[str, ...]
+    meta: Any = field(compare=False, repr=False)
+    _before: InitVar[Any] = _PRESENT_CHANCES
+
+    def __init__(
+        self,
+        id: str | int,
+        p: float | None = None,
+        q: float | None = None,
+        edges: Iterable[str | int] = (),
+        nodes: Iterable[str | int] = (),
+        meta: Any = None,
+        *,
+        _before: Any = None,
+    ) -> None:
+        if p is None and q is None:
+            raise InputError("has no probability: give p or q, or one for all with --risk-q")
+        p, q = _chances(p, q, _before)
+        _assign(self, "id", as_name(id, "id"))
+        _assign(self, "p", p)
+        _assign(self, "q", q)
+        _assign(self, "edges", as_names(edges, "edges"))
+        _assign(self, "nodes", as_names(nodes, "nodes"))
+        _assign(self, "meta", meta)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,22 @@
 """What is asked: candidate links and the limits on choosing among them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from reliopt.elements import Constraint, Edge, Node, as_count, as_number, shown
+from reliopt.elements import (
+    Constraint,
+    Edge,
+    Node,
+    Risk,
+    as_count,
+    as_flag,
+    as_names,
+    as_number,
+    shown,
+    suggestion,
+)
 from reliopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,6 +28,10 @@ class Instance:
     """A design problem, validated once. Change one with `dataclasses.replace`.
 
     After construction `nodes` holds every node: those given, then the other ends of edges.
+
+    The network works if its `terminals` (None for all nodes) are up and connected. With
+    `survivors`, it works if those that are up are connected. `warnings` says what looked wrong in
+    the file that the instance was read from.
     """
 
     edges: Sequence[Edge]
@@ -26,12 +41,23 @@ class Instance:
     constraints: Sequence[Constraint] = ()
     name: str | None = None
     meta: Any = field(default=None, compare=False)
+    terminals: Sequence[str] | None = None
+    survivors: bool = False
+    risks: Sequence[Risk] = ()
+    warnings: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         assign = object.__setattr__
         assign(self, "edges", _all_of(Edge, self.edges, "edges"))
         assign(self, "nodes", _all_of(Node, self.nodes, "nodes"))
         assign(self, "constraints", _all_of(Constraint, self.constraints, "constraints"))
+        assign(self, "risks", _all_of(Risk, self.risks, "risks"))
+        assign(self, "survivors", as_flag(self.survivors, "survivors"))
+        assign(self, "warnings", tuple(self.warnings))
+        if self.terminals is not None:
+            assign(self, "terminals", as_names(self.terminals, "terminals"))
+            if not self.terminals:
+                raise InputError("terminals is empty: list some, or leave it out to mean all nodes")
         if self.max_edges is not None:
             assign(self, "max_edges", as_count(self.max_edges, "max_edges"))
         if self.budget is not None:
@@ -46,9 +72,13 @@ class Instance:
         if not self.nodes:
             raise InputError("edges: the network has no edges and no nodes")
         for index, constraint in enumerate(self.constraints):
-            for term in constraint.terms:
-                if term not in edge_ids:
-                    raise InputError(f"constraints[{index}]: no edge has the id {shown(term)}")
+            _check_known(constraint.terms, edge_ids, "edge", f"constraints[{index}]")
+        all_nodes = node_ids.keys() | ends if self.terminals or self.risks else ()
+        _check_known(self.terminals or (), all_nodes, "node", "terminals")
+        _unique_ids(self.risks, "risks")
+        for index, risk in enumerate(self.risks):
+            _check_known(risk.edges, edge_ids, "edge", f"risks[{index}] ({shown(risk.id)})")
+            _check_known(risk.nodes, all_nodes, "node", f"risks[{index}] ({shown(risk.id)})")
 
     def __repr__(self) -> str:
         return (
@@ -64,6 +94,17 @@ class Instance:
     @property
     def num_edges(self) -> int:
         return len(self.edges)
+
+    @property
+    def failure_model(self) -> tuple[str, ...]:
+        """What the instance uses beyond links that fail alone. Empty for the paper's problem."""
+        uses = {
+            "terminals": self.terminals is not None,
+            "nodes": any(node.p is not None for node in self.nodes),
+            "survivors": self.survivors,
+            "risks": bool(self.risks),
+        }
+        return tuple(name for name, is_used in uses.items() if is_used)
 
     @classmethod
     def from_networkx(
@@ -113,7 +154,14 @@ def _all_of(kind: type, items: Sequence[Any], where: str) -> tuple[Any, ...]:
     return items
 
 
-def _unique_ids(items: Sequence[Edge | Node], where: str) -> dict[str, int]:
+def _check_known(names: Iterable[str], known: Collection[str], kind: str, where: str) -> None:
+    for name in names:
+        if name not in known:
+            hint = suggestion(name, sorted(known))
+            raise InputError(f"{where}: no {kind} has the id {shown(name)}{hint}")
+
+
+def _unique_ids(items: Sequence[Edge | Node | Risk], where: str) -> dict[str, int]:
     first: dict[str, int] = {}
     for index, item in enumerate(items):
         if first.setdefault(item.id, index) != index:

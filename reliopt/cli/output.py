@@ -30,6 +30,16 @@ def shows_progress(verbose: bool) -> bool:
     return verbose or sys.stderr.isatty()
 
 
+def tell(note: str, prefix: str = "") -> None:
+    """Print a note once: a reader's warning comes before the work, and again in its result."""
+    context = click.get_current_context(silent=True)
+    told = context.meta.setdefault("reliopt.told", set()) if context else set()
+    if prefix or note not in told:
+        click.secho(prefix + note, err=True, fg="yellow" if note.startswith("warning: ") else None)
+    if prefix:
+        told.add(note)
+
+
 def deliver(text: str, notes: Sequence[str], *saves: Callable[[], None]) -> None:
     """Save and print. A full disk does not lose the printout, nor a closed pipe the files."""
     failure = None
@@ -40,6 +50,6 @@ def deliver(text: str, notes: Sequence[str], *saves: Callable[[], None]) -> None
             failure = failure or error
     click.echo(text.rstrip("\n"))
     for note in notes:
-        click.echo(note, err=True)
+        tell(note)
     if failure:
         raise failure

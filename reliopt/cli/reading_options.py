@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from reliopt.cli.gathering import gathered
+from reliopt.cli.output import tell
 from reliopt.files import PathLike
 from reliopt.formats import read
 from reliopt.instance import Instance
@@ -31,5 +32,5 @@ def load(path: PathLike, reading: dict[str, Any]) -> Instance:
     notes: list[str] = []
     instance = read(path, notes=notes, **reading)
     for note in notes:
-        click.echo(f"{path}: {note}", err=True)
+        tell(note, f"{path}: ")
     return instance

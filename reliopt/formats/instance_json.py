@@ -10,22 +10,27 @@ from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.attributes.records import (
+    chance_record,
     check_keys,
     constraint_from,
     constraint_record,
     present,
+    risk_from,
+    risk_record,
 )
 from reliopt.formats.attributes.values import to_amount, to_probability
 from reliopt.formats.json_text import check_version
 from reliopt.instance import Instance
 
-VERSION = 1
+# Version 2 adds the failure model. Without one, an instance is written as release 1 reads it.
+VERSION = 2
 
 _KEYS = frozenset(
     {"version", "name", "max_edges", "budget", "constraints", "nodes", "edges", "meta"}
+    | {"terminals", "survivors", "risks"}
 )
 _EDGE_KEYS = frozenset({"id", "u", "v", "p", "q", "cost", "fixed", "meta"})
-_NODE_KEYS = frozenset({"id", "x", "y", "meta"})
+_NODE_KEYS = frozenset({"id", "x", "y", "p", "q", "meta"})
 
 _Item = TypeVar("_Item")
 
@@ -47,22 +52,28 @@ def instance_from(document: dict[str, Any], choices: Choices) -> Instance:
         _each(document, "constraints", lambda _, record: constraint_from(record)),
         document.get("name"),
         document.get("meta"),
+        document.get("terminals"),
+        document.get("survivors", False),
+        _each(document, "risks", lambda _, record: risk_from(record)),
     )
 
 
 def instance_text(instance: Instance) -> str:
-    """The instance as JSON, with one edge, node or constraint a line."""
+    """The instance as JSON, with one edge, node, risk or constraint a line."""
     head = present(
-        version=VERSION,
+        version=VERSION if instance.failure_model else 1,
         name=instance.name,
         max_edges=instance.max_edges,
         budget=instance.budget,
+        terminals=instance.terminals,
+        survivors=instance.survivors or None,
         meta=instance.meta,
     )
     parts = [f' "{key}": {_line(value)}' for key, value in head.items()]
     lists = {
         "constraints": [constraint_record(constraint) for constraint in instance.constraints],
         "nodes": _node_records(instance),
+        "risks": [risk_record(risk) for risk in instance.risks],
         "edges": [edge_record(edge) | present(meta=edge.meta) for edge in instance.edges],
     }
     for key, records in lists.items():
@@ -74,14 +85,7 @@ def instance_text(instance: Instance) -> str:
 
 def edge_record(edge: Edge) -> dict[str, Any]:
     """The fewest keys, and the shortest numbers, from which the same edge is read back."""
-    record: dict[str, Any] = {"id": edge.id, "u": edge.u, "v": edge.v}
-    p_will_do, q_will_do = 1 - edge.p == edge.q, 1 - edge.q == edge.p
-    if p_will_do and q_will_do:
-        p_will_do = len(repr(edge.p)) <= len(repr(edge.q)) or len(repr(edge.q)) > 12
-    if p_will_do or not q_will_do:
-        record["p"] = edge.p
-    if not p_will_do:
-        record["q"] = edge.q
+    record: dict[str, Any] = {"id": edge.id, "u": edge.u, "v": edge.v} | chance_record(edge)
     if edge.cost != 1:
         record["cost"] = _tidy(edge.cost)
     if edge.fixed:
@@ -139,11 +143,21 @@ def _node(record: Any) -> Node:
     if isinstance(record, str | int):
         record = {"id": record}
     check_keys(record, _NODE_KEYS, ["id"])
-    return Node(record["id"], record.get("x"), record.get("y"), record.get("meta"))
+    return Node(
+        record["id"],
+        record.get("x"),
+        record.get("y"),
+        record.get("meta"),
+        p=record.get("p"),
+        q=record.get("q"),
+    )
 
 
 def _node_records(instance: Instance) -> list[dict[str, Any]]:
-    records = [present(id=node.id, x=node.x, y=node.y, meta=node.meta) for node in instance.nodes]
+    records = [
+        present(id=node.id, x=node.x, y=node.y, **chance_record(node), meta=node.meta)
+        for node in instance.nodes
+    ]
     implied = dict.fromkeys(end for edge in instance.edges for end in (edge.u, edge.v))
     return [] if records == [{"id": end} for end in implied] else records
 

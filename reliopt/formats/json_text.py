@@ -34,8 +34,8 @@ def check_version(document: dict[str, Any], known: int) -> None:
         raise InputError(f"version must be the number {known}, not {shown(version)}")
     if version > known:
         raise InputError(f"version {shown(version)} is newer than {known}: upgrade reliopt")
-    if version != known:
-        raise InputError(f"version must be {known}, not {shown(version)}")
+    if version not in range(1, known + 1):
+        raise InputError(f"version must be a whole number from 1 to {known}, not {shown(version)}")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

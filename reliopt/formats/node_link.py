@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from reliopt.elements import shown
+from reliopt.elements import closest, shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.columns import listed
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.attributes.records import LIMITS, closest
+from reliopt.formats.attributes.records import LIMITS
 
 _STRUCTURE = ("directed", "multigraph", "graph", "nodes", "links", "edges")
 

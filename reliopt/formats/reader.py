@@ -43,12 +43,14 @@ def read(
     """
     choices = Choices(p, p_attr, q_attr, cost_attr)
     notes = [] if notes is None else notes
+    known = len(notes)
     with naming(path):
         text = read_text(path, encoding, notes)
         instance = parse(text, Path(path).suffix, choices, notes)
     if pair := lookalikes(node.id for node in instance.nodes):
         notes.append(f"warning: {shown(pair[0])} and {shown(pair[1])} are different nodes")
-    return instance
+    warnings = [note for note in notes[known:] if note.startswith("warning: ")]
+    return replace(instance, warnings=warnings) if warnings else instance
 
 
 def parse(text: str, extension: str, choices: Choices, notes: list[str]) -> Instance:

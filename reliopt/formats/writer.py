@@ -53,7 +53,15 @@ def _lost(instance: Instance, text: str, extension: str) -> str:
         "max_edges": copy.max_edges != instance.max_edges,
         "budget": copy.budget != instance.budget,
         "constraints": copy.constraints != instance.constraints,
+        "terminals": copy.terminals != instance.terminals,
+        "survivors": copy.survivors != instance.survivors,
+        "risks": copy.risks != instance.risks,
+        "node probabilities": _node_chances(copy) != _node_chances(instance),
         "names": copy.edges != instance.edges,
         "nodes without links": copy.num_nodes != instance.num_nodes,
     }
     return " and ".join(what for what, is_lost in differs.items() if is_lost)
+
+
+def _node_chances(instance: Instance) -> dict[str, tuple[float | None, float | None]]:
+    return {node.id: (node.p, node.q) for node in instance.nodes if node.p is not None}

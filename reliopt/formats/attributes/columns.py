@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from reliopt.elements import shown
+from reliopt.elements import closest, shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.attributes.headings import role_of
 from reliopt.formats.attributes.raw import RawNetwork
-from reliopt.formats.attributes.records import closest
 from reliopt.formats.attributes.values import STATES, is_blank
 
 _MOST_LISTED = 12

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
-from reliopt.elements import Constraint, shown
+from reliopt.elements import Constraint, Edge, Node, Risk, closest, shown
 from reliopt.errors import InputError
 
 LIMITS = ("max_edges", "budget", "constraints")
@@ -12,15 +12,7 @@ LIMITS = ("max_edges", "budget", "constraints")
 REMARKS = frozenset({"comment", "description", "$schema"})
 
 _CONSTRAINT_KEYS = frozenset({"name", "terms", "sense", "rhs", "meta"})
-
-
-def closest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` could be a slip for."""
-    from difflib import get_close_matches
-
-    by_lower = {name.lower(): name for name in known}
-    matches = get_close_matches(word[:100].lower().strip(), by_lower, n=1, cutoff=0.7)
-    return by_lower[matches[0]] if matches else None
+_RISK_KEYS = frozenset({"id", "p", "q", "edges", "nodes", "meta"})
 
 
 def check_keys(record: Any, allowed: Set[str], required: Iterable[str]) -> None:
@@ -59,6 +51,29 @@ def constraint_record(constraint: Constraint) -> dict[str, Any]:
         rhs=constraint.rhs,
         meta=constraint.meta,
     )
+
+
+def risk_from(record: Any) -> Risk:
+    """The risk that a record, as in the instance format, describes."""
+    check_keys(record, _RISK_KEYS, ["id"])
+    return Risk(record["id"], **present(**{key: record.get(key) for key in _RISK_KEYS - {"id"}}))
+
+
+def risk_record(risk: Risk) -> dict[str, Any]:
+    """The inverse of `risk_from`."""
+    members = {"edges": list(risk.edges) or None, "nodes": list(risk.nodes) or None}
+    return present(id=risk.id, **chance_record(risk), **members, meta=risk.meta)
+
+
+def chance_record(element: Edge | Node | Risk) -> dict[str, float]:
+    """The shorter of p and q, or both if neither gives the other exactly."""
+    p, q = element.p, element.q
+    if p is None or q is None:
+        return {}
+    p_will_do, q_will_do = 1 - p == q, 1 - q == p
+    if p_will_do and q_will_do:
+        p_will_do = len(repr(p)) <= len(repr(q)) or len(repr(q)) > 12
+    return present(p=p if p_will_do or not q_will_do else None, q=None if p_will_do else q)
 
 
 def present(**fields: Any) -> dict[str, Any]:
