@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -5,6 +6,7 @@ from matplotlib.figure import Figure
 from reliopt import Edge, InputError, Instance, Node, generate
 from reliopt.plotting.network import plot_network
 from reliopt.plotting.saving import check_picture_path, save_figure
+from tests.helpers import network
 
 EDGES = [
     Edge("old", "A", "B", 0.9, fixed=True),
@@ -18,20 +20,23 @@ def lines(figure):
     return {lines.get_label(): lines.get_segments() for lines in figure.axes[0].collections[:-1]}
 
 
+def legend(figure):
+    return [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+
+
 def points(figure):
     return np.asarray(figure.axes[0].collections[-1].get_offsets())
 
 
 @pytest.mark.parametrize(
-    ("selected", "legend"),
+    ("selected", "expected"),
     [
         (["old", "new"], ["fixed (1)", "chosen (1)", "dropped (2)"]),
         (None, ["fixed (1)", "candidate (3)"]),
     ],
 )
-def test_the_legend_counts_each_kind_of_link(selected, legend):
-    ax = plot_network(Instance(EDGES), selected).axes[0]
-    assert [text.get_text() for text in ax.get_legend().get_texts()] == legend
+def test_the_legend_counts_each_kind_of_link(selected, expected):
+    assert legend(plot_network(Instance(EDGES), selected)) == expected
 
 
 def test_parallel_links_lie_apart_and_loops_have_a_size():
@@ -95,3 +100,25 @@ def test_an_unknown_selected_edge_is_refused():
 def test_a_bad_path_is_refused(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         check_picture_path(tmp_path / name)
+
+
+@pytest.mark.parametrize(("sites", "dropped"), [(7, "dropped (14)"), (8, "dropped (20)")])
+def test_a_few_dropped_links_are_drawn(sites, dropped):
+    instance = network(nx.complete_graph(sites), 0.9)
+    figure = plot_network(instance, [edge.id for edge in instance.edges[:sites]])
+    assert legend(figure)[-1] == dropped
+    assert len(lines(figure)["dropped"]) == instance.num_edges - sites
+
+
+def test_links_that_would_hide_the_design_are_only_counted():
+    instance = network(nx.complete_graph(50), 0.9)
+    figure = plot_network(instance, [edge.id for edge in instance.edges[:60]])
+    assert legend(figure) == ["chosen (60)", "dropped (1,165, not drawn)"]
+    assert {kind: len(drawn) for kind, drawn in lines(figure).items()} == {"chosen": 60}
+    assert legend(plot_network(instance, None)) == ["candidate (1,225, not drawn)"]
+
+
+def test_a_map_in_degrees_keeps_its_shape():
+    nodes = [Node("A", 10, 59), Node("B", 12, 61), Node("C", 11, 60)]
+    figure = plot_network(Instance(EDGES, nodes, meta={"positions": "degrees"}), None)
+    assert figure.axes[0].get_aspect() == pytest.approx(2)

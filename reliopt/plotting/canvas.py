@@ -1,0 +1,153 @@
+"""Axes on which a network's nodes and links have their places. Pictures choose how they look."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from reliopt.arrays import Floats
+from reliopt.elements import Edge
+from reliopt.instance import Instance
+from reliopt.plotting.network_layout import layout
+
+INK = "#222222"
+
+_MOST_LABELS = 150
+_ALONG = np.linspace(0, 1, 17)[:, None]
+
+
+class Canvas:
+    """Has every node of the instance, and of its links only `edges`."""
+
+    def __init__(self, instance: Instance, edges: Sequence[Edge], ax: Axes | None = None) -> None:
+        side = 8 if instance.num_nodes <= 40 else 12
+        self.instance = instance
+        self.ax = Figure(figsize=(side, 0.8 * side)).add_subplot() if ax is None else ax
+        number = {node.id: index for index, node in enumerate(instance.nodes)}
+        links = [(number[edge.u], number[edge.v]) for edge in edges]
+        given = np.array([(node.x, node.y) for node in instance.nodes], dtype=float)
+        self._points = layout(given, links)
+        self.points = dict(zip(number, self._points))
+        self.curves = dict(zip((edge.id for edge in edges), _curves(self._points, links)))
+        self.scale = float(np.clip(np.sqrt(100 / max(len(links), len(number))), 0.2, 1))
+        self._legend: list[Artist] = []
+
+    def draw_links(self, ids: Sequence[str], label: str, **style: Any) -> None:
+        """Those of the links that the canvas has. Lines get thinner as the network grows."""
+        if lines := [self.curves[edge] for edge in ids if edge in self.curves]:
+            thinned = style | {"linewidth": style["linewidth"] * self.scale}
+            self.ax.add_collection(LineCollection(lines, label=label, **thinned))
+
+    def draw_nodes(self, ids: Sequence[str], label: str, size: float, **style: Any) -> None:
+        """Markers `size` points across, and smaller as the network grows."""
+        if ids:
+            x, y = np.array([self.points[node] for node in ids]).T
+            self.ax.scatter(x, y, s=(size * self.scale) ** 2, label=label, **style)
+
+    def explain(self, label: str, **style: Any) -> None:
+        """Add a line to the legend."""
+        self._legend.append(Line2D([], [], label=printable(label, 120), **style))
+
+    def finish(self, title: str | None, legend_columns: int) -> Figure:
+        """Frame what was drawn, and add the nodes' names, the title and the legend."""
+        ax, instance = self.ax, self.instance
+        meta = instance.meta if isinstance(instance.meta, dict) else {}
+        ax.set_aspect(_map_aspect(self._points) if meta.get("positions") == "degrees" else 1)
+        _frame(ax, np.concatenate([self._points, *self.curves.values()]))
+        if meta.get("y_axis") == "down":
+            ax.invert_yaxis()
+        ax.set_axis_off()
+        if instance.num_nodes <= _MOST_LABELS:
+            _label_nodes(ax, [printable(node, 30) for node in self.points], self._points)
+        if title is not None:
+            lines = (printable(line, 120) for line in title.split("\n"))
+            ax.set_title("\n".join(lines), parse_math=False)
+        if self._legend:
+            legend = ax.legend(
+                handles=self._legend,
+                loc="upper center",
+                bbox_to_anchor=(0.5, 0),
+                ncols=legend_columns,
+                frameon=False,
+            )
+            for text in legend.get_texts():
+                text.set_parse_math(False)
+        figure = ax.figure
+        while not isinstance(figure, Figure):
+            figure = figure.figure
+        return figure
+
+
+def printable(text: str, length: int) -> str:
+    text = text if len(text) <= length else text[: length - 1] + "…"
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def _map_aspect(points: Floats) -> float:
+    """A degree of longitude shrinks towards the poles, where the stretch has to stop."""
+    latitude = (points[:, 1].min() + points[:, 1].max()) / 2
+    return 1 / np.cos(np.radians(min(abs(latitude), 80)))
+
+
+def _curves(points: Floats, links: list[tuple[int, int]]) -> list[Floats]:
+    """Parallel links fan out as arcs. Loops, and links whose ends coincide, are circles."""
+    bundles = defaultdict(list)
+    for index, (u, v) in enumerate(links):
+        bundles[min(u, v), max(u, v)].append(index)
+    radius = (np.ptp(points, axis=0).max() or 1) * min(0.025, 0.15 / np.sqrt(len(points)))
+    circle = np.hstack([np.sin(2 * np.pi * _ALONG), np.cos(2 * np.pi * _ALONG) - 1])
+
+    curves = {}
+    for (u, v), bundle in bundles.items():
+        start, chord = points[u], points[v] - points[u]
+        for rank, index in enumerate(bundle):
+            if not chord.any():
+                curves[index] = start + circle * radius * (1 + rank / np.sqrt(len(bundle)))
+            elif len(bundle) == 1:
+                curves[index] = points[[u, v]]
+            else:
+                bend = (rank - (len(bundle) - 1) / 2) * min(0.5, 3 / len(bundle))
+                across = np.array([-chord[1], chord[0]]) * bend
+                curves[index] = start + _ALONG * chord + _ALONG * (1 - _ALONG) * across
+    return [curves[index] for index in range(len(links))]
+
+
+def _label_nodes(ax: Axes, names: list[str], points: Floats) -> None:
+    """Put each name above its node, or else below it, or leave it out if it would cover another."""
+    size = 9 if len(names) <= 40 else 7
+    ax.apply_aspect()
+    on_page = ax.transData.transform(points) * 72 / ax.figure.dpi
+    taken: list[Bbox] = []
+    for name, point, (x, y) in zip(names, points, on_page):
+        width = 0.58 * size * len(name)
+        for lift in (6, -4 - size):
+            box = Bbox.from_bounds(x - width / 2, y + lift, width, size)
+            if not box.count_overlaps(taken):
+                taken.append(box)
+                ax.annotate(
+                    name,
+                    tuple(point),
+                    xytext=(0, lift),
+                    textcoords="offset points",
+                    ha="center",
+                    fontsize=size,
+                    parse_math=False,
+                    path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                    zorder=5,
+                )
+                break
+
+
+def _frame(ax: Axes, drawn: Floats) -> None:
+    low, high = drawn.min(axis=0), drawn.max(axis=0)
+    margin = max(0.07 * (high - low).max(), 1e-9 * abs(drawn).max()) or 1
+    ax.set_xlim(low[0] - margin, high[0] + margin)
+    ax.set_ylim(low[1] - margin, high[1] + margin)

@@ -1,0 +1,95 @@
+"""The picture of a network with its weakest places marked."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+from matplotlib.figure import Figure
+
+from reliopt.arrays import Floats
+from reliopt.instance import Instance
+from reliopt.plotting.canvas import Canvas, printable
+from reliopt.plotting.marks import mark_nodes
+from reliopt.plotting.network import selected_edges
+
+# One for each rank that is marked. The numbers tell the ranks apart in grey print.
+_COLOURS = ("#c4001a", "#d55e00", "#a67c00", "#b0479a", "#6a4fc9", "#0072b2", "#00835f", "#6b4a2b")
+_MOST_NAMES = 3  # of a list in the legend
+
+
+class CutSet(Protocol):
+    """What fails together, how likely that is, and who is then cut off. All are ids."""
+
+    @property
+    def edges(self) -> Sequence[str]: ...
+    @property
+    def nodes(self) -> Sequence[str]: ...
+    @property
+    def risks(self) -> Sequence[str]: ...
+    @property
+    def probability(self) -> float: ...
+    @property
+    def cut_off(self) -> Sequence[str]: ...
+
+
+def plot_weakest(
+    instance: Instance,
+    selected: Iterable[str] | None,
+    weakest: Sequence[CutSet],
+    title: str | None = None,
+) -> Figure:
+    """Draw the `selected` links, or all, and number the first cut sets, which are the likeliest."""
+    edges = instance.edges if selected is None else selected_edges(instance, selected)
+    canvas = Canvas(instance, edges)
+    canvas.draw_links(list(canvas.curves), "links", color="#9aa5ad", linewidth=1.4, zorder=1)
+
+    edge_ranks, node_ranks = defaultdict(list), defaultdict(list)
+    for rank, (cut, colour) in enumerate(zip(weakest, _COLOURS), 1):
+        down_edges, down_nodes = cut.edges, cut.nodes
+        # What is in several sets has the colour of the likeliest, and the numbers of all.
+        style = {"color": colour, "zorder": 3 - rank / 100}
+        canvas.draw_links(down_edges, f"weakest {rank}", linewidth=3.6, **style)
+        canvas.draw_nodes(down_nodes, f"weakest {rank}", 17, marker="X", linewidths=0, **style)
+        canvas.explain(f"{rank}. {_describe(cut)}", color=colour, linewidth=3.6)
+        for edge in canvas.curves.keys() & down_edges:
+            edge_ranks[edge].append(rank)
+        for node in down_nodes:
+            node_ranks[node].append(rank)
+    if len(weakest) > len(_COLOURS):
+        canvas.explain(f"and {len(weakest) - len(_COLOURS):,} more, not marked", linestyle="none")
+
+    for edge, ranks in sorted(edge_ranks.items()):
+        curve = canvas.curves[edge]
+        _number(canvas, (curve[len(curve) // 2] + curve[(len(curve) - 1) // 2]) / 2, ranks, (0, 0))
+    for node, ranks in node_ranks.items():
+        _number(canvas, canvas.points[node], ranks, (14, -10))
+    mark_nodes(canvas)
+    return canvas.finish(title, legend_columns=1)
+
+
+def _number(canvas: Canvas, point: Floats, ranks: list[int], offset: tuple[int, int]) -> None:
+    colour = _COLOURS[ranks[0] - 1]
+    canvas.ax.annotate(
+        ",".join(map(str, ranks)),
+        tuple(point),
+        xytext=offset,
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        fontsize=8,
+        fontweight="bold",
+        color=colour,
+        bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour},
+        zorder=6,
+    )
+
+
+def _describe(cut: CutSet) -> str:
+    failed = [*cut.edges, *(f"node {n}" for n in cut.nodes), *(f"risk {r}" for r in cut.risks)]
+    text = f"{cut.probability:.2g}: {_listed(failed) or 'no failure'}"
+    return f"{text}; cuts off {_listed(cut.cut_off)}" if cut.cut_off else text
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(printable(name, 24) for name in names[:_MOST_NAMES]) + more
