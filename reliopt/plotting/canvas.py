@@ -39,6 +39,7 @@ class Canvas:
         self.curves = dict(zip((edge.id for edge in edges), _curves(self._points, links)))
         self.scale = float(np.clip(np.sqrt(100 / max(len(links), len(number))), 0.2, 1))
         self._legend: list[Artist] = []
+        self._widest_node = 0.0
 
     def draw_links(self, ids: Sequence[str], label: str, **style: Any) -> None:
         """Those of the links that the canvas has. Lines get thinner as the network grows."""
@@ -51,6 +52,7 @@ class Canvas:
         if ids:
             x, y = np.array([self.points[node] for node in ids]).T
             self.ax.scatter(x, y, s=(size * self.scale) ** 2, label=label, **style)
+            self._widest_node = max(self._widest_node, size * self.scale)
 
     def explain(self, label: str, **style: Any) -> None:
         """Add a line to the legend."""
@@ -66,7 +68,8 @@ class Canvas:
             ax.invert_yaxis()
         ax.set_axis_off()
         if instance.num_nodes <= _MOST_LABELS:
-            _label_nodes(ax, [printable(node, 30) for node in self.points], self._points)
+            names = [printable(node, 30) for node in self.points]
+            _label_nodes(ax, names, self._points, max(self._widest_node / 2 - 1, 4))
         if title is not None:
             lines = (printable(line, 120) for line in title.split("\n"))
             ax.set_title("\n".join(lines), parse_math=False)
@@ -120,7 +123,7 @@ def _curves(points: Floats, links: list[tuple[int, int]]) -> list[Floats]:
     return [curves[index] for index in range(len(links))]
 
 
-def _label_nodes(ax: Axes, names: list[str], points: Floats) -> None:
+def _label_nodes(ax: Axes, names: list[str], points: Floats, clearance: float) -> None:
     """Put each name above its node, or else below it, or leave it out if it would cover another."""
     size = 9 if len(names) <= 40 else 7
     ax.apply_aspect()
@@ -128,7 +131,7 @@ def _label_nodes(ax: Axes, names: list[str], points: Floats) -> None:
     taken: list[Bbox] = []
     for name, point, (x, y) in zip(names, points, on_page):
         width = 0.58 * size * len(name)
-        for lift in (6, -4 - size):
+        for lift in (clearance + 2, -clearance - size):
             box = Bbox.from_bounds(x - width / 2, y + lift, width, size)
             if not box.count_overlaps(taken):
                 taken.append(box)

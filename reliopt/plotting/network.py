@@ -10,7 +10,7 @@ from reliopt.elements import Edge, shown
 from reliopt.errors import InputError
 from reliopt.instance import Instance
 from reliopt.plotting.canvas import INK, Canvas
-from reliopt.plotting.marks import mark_nodes
+from reliopt.plotting.marks import mark_nodes, mark_risks
 
 # Colour, width and dashes all differ, so that the kinds stay apart in grey print.
 _STYLES: dict[str, dict[str, Any]] = {
@@ -47,8 +47,9 @@ def plot_network(
         elif ids:
             canvas.draw_links(ids, kind, **style)
             canvas.explain(f"{kind} ({len(ids):,})", **style)
+    mark_risks(canvas)
     mark_nodes(canvas)
-    return canvas.finish(title, legend_columns=4)
+    return canvas.finish(title, legend_columns=3 if instance.failure_model else 4)
 
 
 def selected_edges(instance: Instance, selected: Iterable[str]) -> list[Edge]:

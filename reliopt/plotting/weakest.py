@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from reliopt.arrays import Floats
 from reliopt.instance import Instance
 from reliopt.plotting.canvas import Canvas, printable
-from reliopt.plotting.marks import mark_nodes
+from reliopt.plotting.marks import draw_band, mark_nodes
 from reliopt.plotting.network import selected_edges
 
 # One for each rank that is marked. The numbers tell the ranks apart in grey print.
@@ -45,15 +45,16 @@ def plot_weakest(
 
     edge_ranks, node_ranks = defaultdict(list), defaultdict(list)
     for rank, (cut, colour) in enumerate(zip(weakest, _COLOURS), 1):
-        down_edges, down_nodes = cut.edges, cut.nodes
+        label, risks = f"weakest {rank}", [r for r in instance.risks if r.id in cut.risks]
         # What is in several sets has the colour of the likeliest, and the numbers of all.
         style = {"color": colour, "zorder": 3 - rank / 100}
-        canvas.draw_links(down_edges, f"weakest {rank}", linewidth=3.6, **style)
-        canvas.draw_nodes(down_nodes, f"weakest {rank}", 17, marker="X", linewidths=0, **style)
-        canvas.explain(f"{rank}. {_describe(cut)}", color=colour, linewidth=3.6)
-        for edge in canvas.curves.keys() & down_edges:
+        canvas.draw_links(cut.edges, label, linewidth=3.6, **style)
+        canvas.draw_nodes(cut.nodes, label, 22, marker="X", linewidths=0, **style)
+        draw_band(canvas, risks, label, colour)
+        canvas.explain(f"{rank}: {_describe(cut)}", color=colour, linewidth=3.6)
+        for edge in canvas.curves.keys() & set(cut.edges).union(*(r.edges for r in risks)):
             edge_ranks[edge].append(rank)
-        for node in down_nodes:
+        for node in set(cut.nodes).union(*(r.nodes for r in risks)):
             node_ranks[node].append(rank)
     if len(weakest) > len(_COLOURS):
         canvas.explain(f"and {len(weakest) - len(_COLOURS):,} more, not marked", linestyle="none")
@@ -61,8 +62,8 @@ def plot_weakest(
     for edge, ranks in sorted(edge_ranks.items()):
         curve = canvas.curves[edge]
         _number(canvas, (curve[len(curve) // 2] + curve[(len(curve) - 1) // 2]) / 2, ranks, (0, 0))
-    for node, ranks in node_ranks.items():
-        _number(canvas, canvas.points[node], ranks, (14, -10))
+    for node, ranks in sorted(node_ranks.items()):
+        _number(canvas, canvas.points[node], ranks, (17, -12))
     mark_nodes(canvas)
     return canvas.finish(title, legend_columns=1)
 
@@ -86,8 +87,8 @@ def _number(canvas: Canvas, point: Floats, ranks: list[int], offset: tuple[int, 
 
 def _describe(cut: CutSet) -> str:
     failed = [*cut.edges, *(f"node {n}" for n in cut.nodes), *(f"risk {r}" for r in cut.risks)]
-    text = f"{cut.probability:.2g}: {_listed(failed) or 'no failure'}"
-    return f"{text}; cuts off {_listed(cut.cut_off)}" if cut.cut_off else text
+    text = f"{_listed(failed) or 'no failure'} (probability {cut.probability:.2g})"
+    return f"{text} cuts off {_listed(cut.cut_off)}" if cut.cut_off else text
 
 
 def _listed(names: Sequence[str]) -> str:

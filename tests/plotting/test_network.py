@@ -4,6 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from reliopt import Edge, InputError, Instance, Node, generate
+from reliopt.elements import Risk
 from reliopt.plotting.network import plot_network
 from reliopt.plotting.saving import check_picture_path, save_figure
 from tests.helpers import network
@@ -122,3 +123,19 @@ def test_a_map_in_degrees_keeps_its_shape():
     nodes = [Node("A", 10, 59), Node("B", 12, 61), Node("C", 11, 60)]
     figure = plot_network(Instance(EDGES, nodes, meta={"positions": "degrees"}), None)
     assert figure.axes[0].get_aspect() == pytest.approx(2)
+
+
+def test_terminals_failing_nodes_and_risks_are_marked():
+    nodes = [Node("A", 0, 0), Node("B", 1, 0, q=0.1), Node("C", 1, 1, p=1)]
+    risks = [Risk("duct", q=0.1, edges=["old", "far"]), Risk("of nothing", q=0.1)]
+    figure = plot_network(Instance(EDGES, nodes, terminals=["A", "C"], risks=risks), ["old", "far"])
+    drawn = {marks.get_label(): marks for marks in figure.axes[0].collections}
+    assert drawn["terminals"].get_offsets().tolist() == [[0, 0], [1, 1]]
+    assert drawn["failing"].get_offsets().tolist() == [[1, 0]]
+    assert len(drawn["risk duct"].get_segments()) == 2
+    assert legend(figure)[3:] == ["risk duct", "terminal (2)", "node that can fail (1)"]
+
+
+def test_many_risks_share_one_colour():
+    risks = [Risk(number, q=0.1, edges=["old", "far"]) for number in range(7)]
+    assert legend(plot_network(Instance(EDGES, risks=risks), None))[2:] == ["shared risks (7)"]

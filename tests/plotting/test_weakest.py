@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from reliopt import Edge, Instance, Node
+from reliopt.elements import Risk
 from reliopt.plotting.saving import save_figure
 from reliopt.plotting.weakest import plot_weakest
 
@@ -32,7 +33,10 @@ def test_each_link_and_node_has_the_ranks_of_the_sets_that_it_is_in():
     ]
     figure = plot_weakest(KITE, ["AB", "BC", "AC", "CD"], weakest, "kite")
     assert numbers(figure) == {(3, 2): "1", (1, 0): "2,3", (1, 1): "2", (2, 1): "3", (2, 2): "4"}
-    assert legend(figure)[1::2] == ["2. 0.01: AB, AC; cuts off A", "4. 0.001: node C"]
+    assert legend(figure)[1::2] == [
+        "2: AB, AC (probability 0.01) cuts off A",
+        "4: node C (probability 0.001)",
+    ]
     assert len(figure.axes[0].collections[0].get_segments()) == 4
 
 
@@ -47,3 +51,11 @@ def test_names_stay_text(tmp_path, weakest):
     instance = Instance([Edge(r"$\bad{$", "a", "_b", 0.5)])
     save_figure(plot_weakest(instance, None, weakest, r"$\bad{$"), tmp_path / "net.png")
     assert (tmp_path / "net.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_risk_is_marked_on_all_of_the_design_that_it_takes_down():
+    risks = [Risk("duct", q=0.1, edges=["AB", "AC", "BD"], nodes=["D"]), Risk("other", q=0.1)]
+    weakest = [cut(0.1, ["A"], risks=["duct"])]
+    figure = plot_weakest(Instance(EDGES, NODES, risks=risks), ["AB", "BC", "AC", "CD"], weakest)
+    assert numbers(figure) == {(1, 0): "1", (1, 1): "1", (4, 2): "1"}
+    assert legend(figure) == ["1: risk duct (probability 0.1) cuts off A"]
