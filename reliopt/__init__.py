@@ -1,6 +1,6 @@
 """Exact network reliability optimisation. The names below are the whole public API."""
 
-from reliopt.elements import Constraint, Edge, Node
+from reliopt.elements import Constraint, Edge, Node, Risk
 from reliopt.errors import InputError, RelioptError, SolverError
 from reliopt.formats import read, write
 from reliopt.instance import Instance
@@ -18,6 +18,7 @@ __all__ = [
     "Node",
     "RelioptError",
     "Result",
+    "Risk",
     "SolverError",
     "evaluate",
     "generate",

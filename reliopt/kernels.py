@@ -1,12 +1,14 @@
 """Inner loops that are plain Python functions, and that Numba compiles when the work is large.
 
-A kernel takes numbers, arrays and named tuples of them, and calls only kernels of its own folder.
-Called directly it runs uncompiled, which spares a small input the import of Numba.
+A kernel takes numbers, arrays and named tuples of them, and uses only the kernels of its own
+folder and the constants beside them. Called directly it runs uncompiled, which spares a small
+input the import of Numba.
 """
 
 import contextlib
 import hashlib
 import os
+import re
 import sys
 import tempfile
 import time
@@ -125,8 +127,9 @@ def _announce() -> None:
 
 @cache
 def _cache_folder(source: Path) -> Path:
-    """Named for all sources of the kernel's folder: Numba notices a change in one file only."""
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(source.glob("*.py"))))
+    """Named for all kernels of the source's folder: Numba notices a change in one file only."""
+    texts = [path.read_bytes() for path in sorted(source.glob("*.py"))]
+    digest = hashlib.sha256(b"".join(text for text in texts if re.search(rb"\n@\w*kernel", text)))
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = Path(os.environ.get("RELIOPT_CACHE") or Path(home, "reliopt"))
     folder = root / f"{source.name}-{digest.hexdigest()[:16]}"

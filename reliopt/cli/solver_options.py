@@ -45,6 +45,7 @@ _STOPPING = {
         type=float,
         help=f"Relative gap that counts as optimal.  [default: {_default_gaps()}]",
     ),
+    "seed": click.option("--seed", type=int, help="Fixes whatever is random.  [default: 0]"),
 }
 
 stopping_options = gathered("options", _STOPPING)

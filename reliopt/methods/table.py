@@ -80,13 +80,18 @@ def pick_method(instance: Instance, options: Options) -> Method:
 
 
 def refusal(method: Method, problem: Problem) -> str | None:
-    """Why the method does not take this problem, whose graph is connected."""
+    """Why the method does not take this problem."""
     if problem.constraints and not method.takes_constraints:
         return (
             f"method {method.name} takes an edge limit, a budget and fixed edges, but no other "
             "constraints; --method auto takes any"
         )
-    if method.needs_series_parallel and problem.tree.cores:
+    if beyond := [key for key in problem.instance.failure_model if key not in method.failures]:
+        takers = [other.name for other in _ENTRIES if set(beyond) <= set(other.failures)]
+        remedy = f"--method {takers[0]} does" if takers else "only `reliopt evaluate` does"
+        what = " or ".join(key.replace("nodes", "failing nodes") for key in beyond)
+        return f"method {method.name} does not take {what}; {remedy}"
+    if method.needs_series_parallel and problem.network.is_connected and problem.tree.cores:
         nodes = sorted({node for link in problem.tree.cores[0] for node in link[:2]})
         names = ", ".join(problem.instance.nodes[node].id for node in nodes[:8])
         more = f" and {len(nodes) - 8} more" if len(nodes) > 8 else ""

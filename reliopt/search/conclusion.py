@@ -29,7 +29,7 @@ def unfinished_status(watch: Watch) -> Status:
 def conclude(search: Search, is_proven: bool | None = None) -> Result:
     """`is_proven` replaces the search's own verdict where it is one step of a longer proof."""
     problem, watch, design = search.problem, search.watch, search.design
-    notes = list(search.notes)
+    notes = [*problem.instance.warnings, *search.notes]
     status: Status
     if search.is_closed if is_proven is None else is_proven:
         status = "infeasible" if design is None else "optimal"

@@ -16,6 +16,7 @@ class Options:
     memory_limit: float | None = None
     gap: float | None = None
     threads: int = 1
+    seed: int = 0
     relaxation: bool = False
     disable_cuts: Sequence[str] = ()
     cplex_parameters: Mapping[str, object] = field(default_factory=dict)
@@ -27,3 +28,4 @@ class Options:
             if getattr(self, name) is not None:
                 as_number(getattr(self, name), name.replace("_", " "), 0)
         as_count(self.threads, "threads", 1)
+        as_count(self.seed, "seed")
