@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from typing import Any
 
 import click
@@ -74,10 +75,16 @@ def _as_json(curve: Tradeoff) -> str:
 
 def _as_csv(curve: Tradeoff) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(TradeoffPoint.__dataclass_fields__), lineterminator="\n")
+    columns = [*TradeoffPoint.__dataclass_fields__, "selected_json"]
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     for point in curve.points:
-        writer.writerow(vars(point) | {"selected": " ".join(map(csv_text, point.selected))})
+        ids = {
+            "selected": " ".join(map(csv_text, point.selected)),
+            # An id may hold a space, and then only this column tells where it ends.
+            "selected_json": json.dumps(point.selected, ensure_ascii=False),
+        }
+        writer.writerow(vars(point) | ids)
     return text.getvalue()
 
 

@@ -73,6 +73,10 @@ class Problem:
                 result[edge] = 1
         return bytes(result)
 
+    def cheapest_design(self) -> Design:
+        """The connected design of least cost, which also has the fewest edges."""
+        return self.lightest_design(dict(enumerate(self.costs)))
+
     def lightest_design(self, weights: dict[int, float]) -> Design:
         """The connected design of least weight (Kruskal), preferring reliable edges in a tie."""
         start = bytes(fixed or weights.get(e, 0) < 0 for e, fixed in enumerate(self.fixed))

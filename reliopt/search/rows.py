@@ -1,13 +1,41 @@
-"""Every limit of an instance as one kind of row: Σ weight·x ≤ limit, up to rounding."""
+"""Every limit of an instance as one kind of row: Σ weight·x ≤ limit, up to rounding.
+
+`is_within` is the one definition of that. Whatever else a method counts with is derived from it
+here, and admits every design that it admits.
+"""
 
 from dataclasses import dataclass
-from math import floor, fsum, gcd
+from fractions import Fraction
+from math import floor, fsum, gcd, nextafter, ulp
 
 from reliopt.instance import Instance
 from reliopt.reliability.network import Design
 
 # A row may be exceeded by this share of the size of its numbers, so that 0.1 + 0.2 ≤ 0.3.
 ROUNDING = 1e-12
+
+_OFF_UNIT = 1e-15  # the share by which a weight may miss a whole number of units
+_FINEST = Fraction(1, 2**1076)  # less than half the distance between any two floats
+
+
+def is_within(total: float, limit: float, size: float | None = None) -> bool:
+    """Whether a sum meets its limit. `size` is Σ |term|, where some terms are negative."""
+    return total - limit <= ROUNDING * ((total if size is None else size) + abs(limit))
+
+
+def capacity(limit: float) -> Fraction:
+    """The largest exact sum, of terms that are not negative, that is within this finite limit."""
+    most = limit * (1 + 2 * ROUNDING)
+    most += 4 * ulp(most)
+    while not is_within(most, limit):
+        most = nextafter(most, 0)
+    halfway = Fraction(most) + Fraction(ulp(most)) / 2  # `fsum` rounds it to the even neighbour
+    return halfway if float(halfway) == most else halfway - _FINEST
+
+
+def just_under(cost: float) -> float:
+    """A budget that this cost does not fit, but that all do which are less by over a rounding."""
+    return min(cost * (1 - 3 * ROUNDING), nextafter(cost, 0))
 
 
 @dataclass(frozen=True)
@@ -20,35 +48,37 @@ class Row:
 
     def is_met(self, design: Design) -> bool:
         chosen = [weight for edge, weight in self.weights.items() if design[edge]]
-        size = fsum(map(abs, chosen)) + abs(self.limit)
-        return fsum(chosen) - self.limit <= ROUNDING * size
+        return is_within(fsum(chosen), self.limit, fsum(map(abs, chosen)))
 
     def as_exact(self) -> "Row":
-        """A row with no allowance for rounding that every design which meets this one meets."""
+        """A row with no allowance for rounding that every design which meets this one meets.
+
+        It may also admit a design that is over by the last digit, so it serves for bounds only.
+        """
         weights = list(self.weights.values())
-        cancelling = min(fsum(w for w in weights if w > 0), -fsum(w for w in weights if w < 0))
-        whole = in_whole_units(weights, self.limit + 2 * ROUNDING * (abs(self.limit) + cancelling))
-        weights, limit = whole or (
-            [weight - ROUNDING * abs(weight) for weight in weights],
-            self.limit + ROUNDING * abs(self.limit),
-        )
-        return Row(self.name, dict(zip(self.weights, weights)), limit)
+        # The sums in `is_met` are rounded too, which this much more allows for.
+        slack = ROUNDING + 2 * _OFF_UNIT
+        if unit := common_unit(weights):
+            cancelling = min(fsum(w for w in weights if w > 0), -fsum(w for w in weights if w < 0))
+            limit = self.limit + 2 * slack * (abs(self.limit) + cancelling)
+            whole = {edge: float(round(weight / unit)) for edge, weight in self.weights.items()}
+            return Row(self.name, whole, floor(min(max(limit / unit, -1e15), 1e15)))
+        lighter = {edge: weight - slack * abs(weight) for edge, weight in self.weights.items()}
+        return Row(self.name, lighter, self.limit + slack * abs(self.limit))
 
 
-def in_whole_units(weights: list[float], limit: float) -> tuple[list[float], float] | None:
-    """The weights and the limit counted in a unit that divides every weight, if there is one.
+def common_unit(weights: list[float]) -> float | None:
+    """A unit that divides every weight, but for its last digit, if there is one.
 
-    Nothing is rounded away. Sums are then exact, so that equal costs tie, and the limit comes
-    down to a whole number of units, which tightens every bound.
+    Sums of whole units are exact, so that equal costs tie, and a limit comes down to a whole
+    number of units, which tightens every bound.
     """
     sizes = set(map(abs, weights)) - {0.0}
     for unit in (min(sizes, default=1.0), 1.0, 1e-2, 1e-6):
         if max(sizes, default=0) * len(weights) < 1e14 * unit and all(
-            abs(round(size / unit) * unit - size) <= 1e-15 * size for size in sizes
+            abs(round(size / unit) * unit - size) <= _OFF_UNIT * size for size in sizes
         ):
-            unit *= gcd(*(round(size / unit) for size in sizes)) or 1
-            whole = {weight: float(round(weight / unit)) for weight in set(weights)}
-            return [whole[w] for w in weights], floor(min(max(limit / unit, -1e15), 1e15))
+            return unit * (gcd(*(round(size / unit) for size in sizes)) or 1)
     return None
 
 
@@ -74,8 +104,3 @@ def constraint_rows(instance: Instance) -> list[Row]:
             weights = {index[edge]: sign * w for edge, w in constraint.terms.items() if w}
             rows.append(Row(name, weights, sign * constraint.rhs))
     return rows
-
-
-def just_under(cost: float) -> float:
-    """The largest budget that a design of this cost does not fit, even up to rounding."""
-    return cost * (1 - 4 * ROUNDING)

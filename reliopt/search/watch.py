@@ -1,19 +1,29 @@
 """What ends a solve early: the clock, memory, Ctrl-C and SIGTERM."""
 
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from math import inf
 
 from reliopt.kernels import clock
 from reliopt.search.memory import MEGABYTE, memory_in_use
+from reliopt.search.signals import Interruption
 
 _LOOK_EVERY = 0.05  # seconds between looks at memory, and between calls of `on_tick`
+_OUT_OF_MEMORY = "The machine ran out of memory."
 
 
 class Stopped(Exception):
     """Unwinds a method. What it has found and proven stays in its search."""
+
+
+@dataclass
+class Slice:
+    """A stretch of a call that can end on its own. `reason` says why, if it did."""
+
+    deadline: float
+    overtime: str
+    reason: str | None = None
 
 
 class Watch:
@@ -23,15 +33,21 @@ class Watch:
     its own data.
     """
 
-    def __init__(self, time_limit: float | None, memory_limit: float) -> None:
+    def __init__(
+        self,
+        time_limit: float | None,
+        memory_limit: float,
+        interruption: Interruption | None = None,
+    ) -> None:
         self._start = clock()
         self._next_look = 0.0
         self._memory_at_start = memory_in_use()
-        self.time_limit = inf if time_limit is None else time_limit
-        self._is_limit_given = time_limit is not None
+        self._interruption = interruption or Interruption()
+        self.time_limit = inf if time_limit is None else time_limit  # of the innermost slice
+        self._slices = [
+            Slice(self.time_limit, f"The time limit of {self.time_limit:g} s was reached.")
+        ]
         self.memory_limit = memory_limit * MEGABYTE
-        self.is_interrupted = False
-        self.reason: str | None = None
         self.on_tick: Callable[[], None] = lambda: None
 
     @property
@@ -42,25 +58,34 @@ class Watch:
     def seconds_left(self) -> float:
         return max(self.time_limit - self.seconds, 0.0)
 
-    def limit_by_default(self, seconds: float) -> None:
-        """Allow this much time from now, unless the user gave a limit."""
-        if not self._is_limit_given:
-            self.time_limit = self.seconds + seconds
+    @property
+    def is_interrupted(self) -> bool:
+        return self._interruption.is_requested
+
+    @property
+    def reason(self) -> str | None:
+        """Why the work at hand has to stop, as of the last look."""
+        if self._interruption.is_requested:
+            return "Interrupted."
+        for part in self._slices:
+            if part.reason:
+                return part.reason
+        return None
 
     def interrupt(self) -> None:
-        self.is_interrupted = True
-        self.reason = "Interrupted."
+        self._interruption.request()
+
+    def end_slice(self, reason: str) -> None:
+        """Stop the innermost slice, or the call if there is none."""
+        self._slices[-1].reason = self._slices[-1].reason or reason
 
     def should_stop(self) -> bool:
         """Cheap enough for an inner loop."""
         now = self.seconds
-        if self.reason is None and now >= self.time_limit:
-            self.reason = (
-                f"The time limit of {self.time_limit:g} s was reached."
-                if self._is_limit_given
-                else f"Stopped after {now:.0f} s, the default for a network that is not "
-                "series-parallel; --time-limit allows more."
-            )
+        if now >= self.time_limit:
+            for part in self._slices:
+                if now >= part.deadline:
+                    part.reason = part.reason or part.overtime
         if now >= self._next_look:
             self._next_look = now + _LOOK_EVERY
             self._look_at_memory(0)
@@ -75,23 +100,41 @@ class Watch:
             raise Stopped
 
     def _look_at_memory(self, wanted: float) -> None:
-        grown = memory_in_use() - self._memory_at_start
-        if self.reason is None and grown + wanted > self.memory_limit:
-            self.reason = f"The memory limit of {self.memory_limit / MEGABYTE:.0f} MB was reached."
+        if memory_in_use() - self._memory_at_start + wanted > self.memory_limit:
+            self.end_slice(
+                f"The memory limit of {self.memory_limit / MEGABYTE:.0f} MB was reached."
+            )
+
+    @contextmanager
+    def slice(
+        self, seconds: float, overtime: str = "Its share of time ran out."
+    ) -> Iterator[Slice]:
+        """Allow the block so many seconds of those that are left. Slices nest.
+
+        When they are up, or memory is, the block ends quietly and the call goes on. `Stopped`
+        comes through only if what lies around the block has to stop as well.
+        """
+        part, outer_limit = Slice(self.seconds + seconds, overtime), self.time_limit
+        self._slices.append(part)
+        self.time_limit = min(outer_limit, part.deadline)
+        try:
+            yield part
+        except Stopped:
+            if self.is_interrupted or any(outer.reason for outer in self._slices[:-1]):
+                raise
+        except MemoryError:
+            part.reason = _OUT_OF_MEMORY
+        finally:
+            self._slices.pop()
+            self.time_limit = outer_limit
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """Turn signals into a request to stop, and end quietly on `Stopped`."""
-        previous = {}
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                previous[number] = signal.signal(number, lambda *_: self.interrupt())
-        try:
-            yield
-        except Stopped:
-            pass
-        except MemoryError:
-            self.reason = "The machine ran out of memory."
-        finally:
-            for number, handler in previous.items():
-                signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        with self._interruption.listening():
+            try:
+                yield
+            except Stopped:
+                pass
+            except MemoryError:
+                self.end_slice(_OUT_OF_MEMORY)

@@ -1,9 +1,33 @@
-"""Limits given beside an instance, which override its own."""
+"""What the public functions take as an instance, and the limits that override its own."""
 
+import os
+import sys
 from dataclasses import replace
+from typing import TYPE_CHECKING, Union
 
 from reliopt.errors import InputError
+from reliopt.files import PathLike
+from reliopt.formats import read
 from reliopt.instance import Instance, edge_limit
+
+if TYPE_CHECKING:
+    import networkx
+
+Source = Union[Instance, PathLike, "networkx.Graph"]
+
+
+def as_instance(source: Source) -> Instance:
+    """The instance itself, or that of a file or a NetworkX graph, read with no options."""
+    if isinstance(source, Instance):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return read(source)
+    # Whoever has a graph has imported NetworkX.
+    if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):
+        return Instance.from_networkx(source)
+    raise InputError(
+        f"expected an Instance, a file's path or a NetworkX graph, not {type(source).__name__}"
+    )
 
 
 def with_limits(

@@ -2,8 +2,12 @@
 
 import gc
 import importlib
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from math import inf
+from typing import Any, TypeVar
 
 from reliopt.errors import InputError
 from reliopt.instance import Instance
@@ -13,27 +17,54 @@ from reliopt.search.memory import MEGABYTE, memory_available
 from reliopt.search.options import Options
 from reliopt.search.problem import Problem
 from reliopt.search.progress import ProgressPrinter
+from reliopt.search.signals import Interruption
 from reliopt.search.state import Search
-from reliopt.search.watch import Watch
+from reliopt.search.threads import limited_threads
+from reliopt.search.watch import Slice, Stopped, Watch
+
+Answer = TypeVar("Answer", bound=Any)
+
+# Without cores, BLAS gets vectors of one entry an edge, and it shares out only long ones.
+_THREADED_FROM_EDGES = 1000
+
+
+def answer(instance: Instance, options: Options, work: Callable[["Runner"], Answer]) -> Answer:
+    """One public call. A signal at any moment of it shows in the answer's status."""
+    interruption = Interruption()
+    with interruption.listening():
+        found = work(Runner(instance, options, interruption))
+    notes = [*instance.warnings, *found.notes]
+    if interruption.is_requested and found.status != "interrupted":
+        return replace(found, status="interrupted", notes=[*notes, "Interrupted."])
+    return replace(found, notes=notes)
 
 
 class Runner:
     """Holds what the searches of one call share: the method, the graph and the watch."""
 
-    def __init__(self, instance: Instance, options: Options) -> None:
+    def __init__(self, instance: Instance, options: Options, interruption: Interruption) -> None:
         self.options, self.method = options, pick_method(instance, options)
         self._run: Callable[[Search], None] = importlib.import_module(self.method.module).run
-        self.watch = Watch(options.time_limit, self._memory_limit())
+        self.watch = Watch(options.time_limit, self._memory_limit(), interruption)
         self.problem = Problem(instance)
         self.printer = ProgressPrinter() if options.verbose else None
 
-    def new_search(self, instance: Instance | None = None, goal: float | None = None) -> Search:
-        """A search of the problem, or of the same graph under the limits of `instance`."""
-        problem = self.problem if instance is None else self.problem.with_limits_of(instance)
+    def new_search(self) -> Search:
+        return Search(self.problem, self.method, self.options, self.watch)
+
+    def search_within(self, budget: float | None, goal: float | None = None) -> Search:
+        """A search of the problem with its budget lowered to this one."""
+        instance, problem = self.problem.instance, self.problem
+        if budget is not None and (instance.budget is None or budget < instance.budget):
+            problem = problem.with_limits_of(replace(instance, budget=budget))
         return Search(problem, self.method, self.options, self.watch, goal)
 
     def run(self, search: Search) -> None:
-        """Raises `Stopped` at a limit, so it belongs inside `watch.running()`."""
+        """Run the method. A search that was stopped can be run again, and keeps what it has.
+
+        The memory limit and the method's default time end this search alone, with a note. The
+        caller's limits and signals raise `Stopped`, so it belongs inside `watch.running()`.
+        """
         if printer := self.printer:
             self.watch.on_tick = lambda: printer.tick(search)
         obstacle = find_obstacle(search.problem, search.check)
@@ -43,16 +74,28 @@ class Runner:
             return
         if reason := refusal(self.method, search.problem):
             raise InputError(reason)
-        if self.problem.tree.cores:
-            self.watch.limit_by_default(self.method.seconds_for_cores)
-        is_collecting = gc.isenabled()
-        if self.method.pauses_collector:
-            gc.disable()
-        try:
+        with self.limited() as part:
             self._run(search)
-        finally:
-            if is_collecting:
-                gc.enable()
+        if part.reason and not search.is_closed:
+            search.notes.append(part.reason)
+
+    @contextmanager
+    def limited(self) -> Iterator[Slice]:
+        """The threads, the default time and the pause of the collector for one search."""
+        has_cores = bool(self.problem.tree.cores)
+        is_threaded = has_cores or self.problem.num_edges >= _THREADED_FROM_EDGES
+        is_by_default = has_cores and self.options.time_limit is None
+        seconds = self.method.seconds_for_cores if is_by_default else inf
+        overtime = (
+            f"Stopped after {seconds:.0f} s, the default for a network that is not "
+            "series-parallel; --time-limit allows more."
+        )
+        with (
+            limited_threads(self.options.threads) if is_threaded else nullcontext(),
+            _collector_paused() if self.method.pauses_collector else nullcontext(),
+            self.watch.slice(seconds, overtime) as part,
+        ):
+            yield part
 
     def _memory_limit(self) -> float:
         """In MB."""
@@ -60,3 +103,17 @@ class Runner:
             return self.options.memory_limit
         share = self.method.memory_share * memory_available() / MEGABYTE
         return min(share, self.method.most_megabytes)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    is_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    except Stopped as stop:
+        traceback.clear_frames(stop.__traceback__)  # frees the labels before they can be scanned
+        raise
+    finally:
+        if is_collecting:
+            gc.enable()

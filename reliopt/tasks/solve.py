@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from reliopt.instance import Instance
 from reliopt.result import Result
 from reliopt.search.conclusion import conclude
 from reliopt.search.options import Options
-from reliopt.tasks.overrides import with_limits
-from reliopt.tasks.runner import Runner
+from reliopt.tasks.overrides import Source, as_instance, with_limits
+from reliopt.tasks.runner import Runner, answer
 from reliopt.tasks.target import cheapest_design
 
 
 def solve(
-    instance: Instance,
+    instance: Source,
     method: str = "auto",
     *,
     max_edges: int | None = None,
@@ -23,15 +22,20 @@ def solve(
 ) -> Result:
     """The most reliable design within the limits or, with `target`, the cheapest that reaches it.
 
+    `instance` may also be a file's path or a NetworkX graph.
     `max_edges`, `alpha` and `budget` override the instance's limits. The options are
     `time_limit` (seconds), `memory_limit` (MB), `gap`, `threads` and `verbose`, and for the
     paper's methods `relaxation`, `disable_cuts`, `cplex_parameters` and `export_lp`.
     Ctrl-C and SIGTERM end the solve with the status "interrupted" and the best design so far.
     """
-    instance = with_limits(instance, max_edges, alpha, budget)
-    runner = Runner(instance, Options(method=method, **options))
-    if target is not None:
-        return cheapest_design(runner, target)
+    return answer(
+        with_limits(as_instance(instance), max_edges, alpha, budget),
+        Options(method=method, **options),
+        _best_design if target is None else lambda runner: cheapest_design(runner, target),
+    )
+
+
+def _best_design(runner: Runner) -> Result:
     search = runner.new_search()
     with runner.watch.running():
         runner.run(search)

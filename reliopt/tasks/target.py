@@ -20,14 +20,15 @@ def cheapest_design(runner: Runner, target: float) -> Result:
     """Of the cheapest designs that reach the target within the limits, the most reliable."""
     if runner.options.relaxation:
         raise InputError("--target needs true reliabilities, so it cannot go with --relaxation")
-    bisection = _Bisection(runner, _goal(as_number(target, "target", 0, 1)))
+    bisection = Bisection(runner, as_number(target, "target", 0, 1))
     with runner.watch.running():
         bisection.run()
     best = bisection.best or runner.new_search()
     best.nodes, best.cuts = bisection.tally.nodes, bisection.tally.cuts
     best.stats |= {"target": target, "cost_bound": bisection.least_cost}
+    if bisection.best is None or not bisection.is_proven:
+        best.notes += [note for note in bisection.tally.notes if note not in best.notes]
     if bisection.best is None:
-        best.notes += bisection.tally.notes
         if bisection.is_proven:
             best.notes.append(f"No design within the limits reaches a reliability of {target!r}.")
     elif not bisection.is_proven:
@@ -42,53 +43,57 @@ def _goal(target: float) -> float:
     return -log(target) * (1 + ROUNDING) + 2**-53 if target else 1e300
 
 
-class _Bisection:
-    """`best` reaches the goal, and no design cheaper than `least_cost` does."""
+class Bisection:
+    """`best` reaches the target, and no design cheaper than `least_cost` does."""
 
-    def __init__(self, runner: Runner, goal: float) -> None:
-        self.runner, self.goal = runner, goal
+    def __init__(self, runner: Runner, target: float) -> None:
+        self.runner, self.goal = runner, _goal(target)
         self.best: Search | None = None
         self.tally = runner.new_search()
         self.least_cost = 0.0
         self.is_proven = False
 
+    @property
+    def best_cost(self) -> float:
+        best = self.best
+        return inf if best is None or best.design is None else best.problem.cost(best.design)
+
     def run(self) -> None:
+        if self.find_least_cost():
+            self.is_proven = self.best is None or self._try(self.least_cost, None)
+
+    def find_least_cost(self) -> bool:
+        """Say whether it was found, or that there is none."""
         problem = self.runner.problem
         if not self._try(problem.instance.budget, self.goal):
-            return
+            return False
         if self.best is None:
-            self.is_proven = True
-            return
-        self.least_cost = problem.cost(problem.lightest_design(dict(enumerate(problem.costs))))
-        has_failed = False
-        while just_under(self._best_cost()) > self.least_cost:
-            cost = self._best_cost()
+            return True
+        self.least_cost = problem.cost(problem.cheapest_design())
+        too_small, has_failed = just_under(self.least_cost), False
+        while just_under(cost := self.best_cost) > too_small:
             # Only a failure just under the best cost ends the search, so try that now and then.
             budget = just_under(cost) if has_failed else (self.least_cost + cost) / 2
             budget = min(budget, just_under(cost))
             if not self._try(budget, self.goal):
-                return
-            has_failed = self._best_cost() == cost
+                return False
+            has_failed = self.best_cost == cost
             if has_failed:
-                self.least_cost = budget
-        self.least_cost = self._best_cost()
-        self.is_proven = self._try(self.least_cost, None)
-
-    def _best_cost(self) -> float:
-        best = self.best
-        return inf if best is None or best.design is None else best.problem.cost(best.design)
+                too_small, self.least_cost = budget, max(self.least_cost, budget)
+        self.least_cost = self.best_cost
+        return True
 
     def _try(self, budget: float | None, goal: float | None) -> bool:
         """Search within the budget, and say whether that settled the question."""
-        search = self.runner.new_search(replace(self.runner.problem.instance, budget=budget), goal)
-        if goal is None and self.best and self.best.design is not None:
-            search.offer(self.best.design)
+        search = self.runner.search_within(budget, goal)
+        if goal is None and self.best:
+            search.inherit(self.best)
         try:
             self.runner.run(search)
         finally:
             self.tally.nodes += search.nodes
             self.tally.cuts += search.cuts
-            self.tally.notes = search.notes
+            self.tally.notes = list(search.notes)
             if search.loss <= self.goal:
                 self.best = search
         return search.is_closed

@@ -2,25 +2,17 @@
 
 from dataclasses import dataclass, replace
 from itertools import compress
-from math import exp, inf
+from math import exp
 from typing import Any
 
 from reliopt.elements import as_count
 from reliopt.errors import InputError
-from reliopt.instance import Instance
-from reliopt.reliability.network import Design
 from reliopt.result import FORMAT_VERSION, Status
 from reliopt.search.conclusion import reliability_fields, unfinished_status
 from reliopt.search.options import Options
-from reliopt.search.rows import just_under
-from reliopt.tasks.overrides import with_limits
-from reliopt.tasks.runner import Runner
-
-DEFAULT_POINTS = 25
-
-# The most edges to choose from at which all steps are found unasked: by whether one pass up
-# the tree gives them, and by whether the costs are all alike, which makes the steps few.
-_EXACT_UP_TO = {(True, True): 2000, (True, False): 150, (False, True): 120, (False, False): 30}
+from reliopt.tasks.curve import Curve, Finding
+from reliopt.tasks.overrides import Source, as_instance, with_limits
+from reliopt.tasks.runner import Runner, answer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +47,7 @@ class Tradeoff:
 
 
 def tradeoff(
-    instance: Instance,
+    instance: Source,
     *,
     points: int | None = None,
     exact: bool = False,
@@ -66,116 +58,57 @@ def tradeoff(
     memory_limit: float | None = None,
     gap: float | None = None,
     verbose: bool = False,
+    **options: Any,
 ) -> Tradeoff:
     """The best design at `points` evenly spaced budgets or, with `exact`, at every step.
 
     With neither, it is exact where that is quick. The instance's own budget is set aside, and
-    so is its edge limit if every cost is 1, since the budget then counts edges.
+    so is its edge limit if every cost is 1, since the budget then counts edges. The other
+    arguments are as for `solve`, and the time limit is shared among the budgets.
     """
     if points is not None and exact:
         raise InputError("--points and --exact exclude each other: give one")
+    instance = as_instance(instance)
     counts_edges = all(edge.cost == 1 for edge in instance.edges)
     instance = replace(
         instance, budget=None, max_edges=None if counts_edges else instance.max_edges
     )
-    options = Options(time_limit=time_limit, memory_limit=memory_limit, gap=gap, verbose=verbose)
-    curve = _Curve(Runner(with_limits(instance, max_edges, alpha, budget), options))
     num_points = None if points is None else as_count(points, "points", 2)
-    with curve.runner.watch.running():
+    return answer(
+        with_limits(instance, max_edges, alpha, budget),
+        Options(
+            time_limit=time_limit, memory_limit=memory_limit, gap=gap, verbose=verbose, **options
+        ),
+        lambda runner: _trace(runner, num_points, exact),
+    )
+
+
+def _trace(runner: Runner, num_points: int | None, exact: bool) -> Tradeoff:
+    curve, watch = Curve(runner), runner.watch
+    with watch.running():
         curve.trace(num_points, exact)
-    return curve.result()
+    points = [_as_point(runner, finding) for finding in curve.findings()]
+    status: Status = "optimal" if points else "infeasible"
+    if not curve.is_complete:
+        status = unfinished_status(watch)
+    return Tradeoff(
+        status=status,
+        is_exact=curve.is_exact,
+        method=runner.method.name,
+        seconds=watch.seconds,
+        notes=curve.notes(),
+        points=points,
+    )
 
 
-class _Curve:
-    def __init__(self, runner: Runner) -> None:
-        self.runner, self._problem = runner, runner.problem
-        self._points: list[TradeoffPoint] = []
-        self._notes: list[str] = []
-        self._is_exact = self._is_complete = False
-
-    def trace(self, num_points: int | None, exact: bool) -> None:
-        problem = self._problem
-        top = self._solve(problem.instance.budget)
-        if top is not None:
-            in_one_pass = not (problem.tree.cores or problem.constraints)
-            costs = [cost for cost, fixed in zip(problem.costs, problem.fixed) if not fixed]
-            is_quick = len(costs) <= _EXACT_UP_TO[in_one_pass, len(set(costs)) <= 1]
-            if num_points or not (exact or is_quick):
-                self._sample(top, num_points or DEFAULT_POINTS)
-            else:
-                self._find_steps(top, in_one_pass)
-        self._is_complete = True
-
-    def _sample(self, top: float, num_points: int) -> None:
-        problem = self._problem
-        least = problem.cost(problem.lightest_design(dict(enumerate(problem.costs))))
-        self._notes.append(
-            f"These are {num_points} evenly spaced budgets; --exact gives all steps."
-        )
-        for index in range(num_points - 1 if least < top else 0):
-            self._solve(least + (top - least) * index / (num_points - 1))
-
-    def _find_steps(self, top: float, in_one_pass: bool) -> None:
-        if in_one_pass:
-            from reliopt.methods.dp.tree.front import pareto_designs
-
-            for design, loss in pareto_designs(self.runner.new_search()):
-                self._record(None, design, loss, loss, "optimal")
-        else:
-            cost: float | None = top
-            while cost:
-                cost = self._solve(just_under(cost), is_step=True)
-        # A step has to gain on the cheaper ones, by more than rounding.
-        steps: list[TradeoffPoint] = []
-        least = inf
-        for point in sorted(self._points, key=lambda at: (at.cost, -at.log_reliability)):
-            if -point.log_reliability < least * (1 - 1e-13):
-                if steps and just_under(point.cost) <= steps[-1].cost:
-                    steps.pop()
-                steps.append(replace(point, budget=point.cost))
-                least = -point.log_reliability
-        self._points, self._is_exact = steps, True
-
-    def _solve(self, budget: float | None, is_step: bool = False) -> float | None:
-        """Add the point for this budget, and return its cost, if a design fits."""
-        search = self.runner.new_search(replace(self._problem.instance, budget=budget))
-        try:
-            self.runner.run(search)
-        finally:
-            if search.design is not None:
-                status = "optimal" if search.is_closed else unfinished_status(search.watch)
-                at = None if is_step else budget
-                self._record(at, search.design, search.loss, search.bound, status)
-            elif not self._points:
-                self._notes += search.notes
-        return None if search.design is None else self._points[-1].cost
-
-    def _record(
-        self, budget: float | None, design: Design, loss: float, bound: float, status: Status
-    ) -> None:
-        cost = self._problem.cost(design)
-        point = TradeoffPoint(
-            budget=cost if budget is None else budget,
-            cost=cost,
-            num_selected=sum(design),
-            bound=exp(-min(bound, loss)),
-            status=status,
-            selected=[edge.id for edge in compress(self._problem.instance.edges, design)],
-            **reliability_fields(loss),
-        )
-        self._points.append(point)
-
-    def result(self) -> Tradeoff:
-        watch = self.runner.watch
-        status: Status = "optimal" if self._points else "infeasible"
-        if not self._is_complete:
-            status = unfinished_status(watch)
-            self._notes.append(f"{watch.reason} The curve is not complete.")
-        return Tradeoff(
-            status=status,
-            is_exact=self._is_exact,
-            method=self.runner.method.name,
-            seconds=watch.seconds,
-            notes=self._notes,
-            points=sorted(self._points, key=lambda point: point.budget),
-        )
+def _as_point(runner: Runner, finding: Finding) -> TradeoffPoint:
+    problem = runner.problem
+    return TradeoffPoint(
+        budget=finding.budget,
+        cost=finding.cost,
+        num_selected=sum(finding.design),
+        bound=exp(-min(finding.bound, finding.loss)),
+        status="optimal" if finding.is_proven else unfinished_status(runner.watch),
+        selected=[edge.id for edge in compress(problem.instance.edges, finding.design)],
+        **reliability_fields(finding.loss),
+    )

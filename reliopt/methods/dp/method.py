@@ -18,13 +18,16 @@ _SMALL = 300  # edges; up to here a round at the incumbent's own loss is cheap e
 def run(search: Search) -> None:
     problem = search.problem
     resources, useful = binding_resources(problem), useful_edges(problem)
+    if problem.tree.cores:  # A denser design may take long to evaluate.
+        search.offer(problem.cheapest_design())
     if not resources:
         search.offer(useful)
-        search.prove(problem.loss(useful))
+        search.prove(search.loss)
         return
-    # All spanning trees have as many edges, so the cheapest is least in both resources.
+    # All spanning trees have as many edges, so the lightest is least in both resources.
     cheapest = problem.lightest_design(dict(enumerate(resources[0].weights)))
-    search.offer(_filled(problem, resources, cheapest, useful))
+    if not search.consider(_filled(problem, resources, cheapest, useful)):
+        search.offer(problem.cheapest_design())
     weights, limit = resources[0].weights, resources[0].limit
     affordable = bytes(on and weight <= limit for on, weight in zip(useful, weights))
     pricer = Pricer(search, problem.fixed, affordable)
@@ -51,7 +54,11 @@ def _filled(problem: Problem, resources: list[Resource], start: Design, useful: 
 
 
 def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
-    """Each round finds the best design with a loss up to some level, or proves there is none."""
+    """Each round finds the best design with a loss up to some level, or proves there is none.
+
+    If that design is over a limit by its last digits, it may have displaced one that is not.
+    The round then proves nothing, and from there on the resources are counted in fractions.
+    """
     search, priced = pricer.search, dual.priced
     gap = search.cutoff - dual.bound
     if gap <= priced.noise <= 1e-12 * min(search.loss, 10):
@@ -65,30 +72,30 @@ def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
         (bounds[not base[edge]] - margin, edge)
         for edge, bounds in pricer.edge_bounds(priced, outer).items()
     )
-    tree_labels = TreeLabels(search, resources, base)
-    limits = as_pair((resource.limit for resource in resources), inf)
+    tree_labels = TreeLabels(search, [resource.rounded for resource in resources], base)
 
     reach = max(flips[: _FIRST_FREE_EDGES + 1][-1][0] - dual.bound, min(gap, 1.0) / 4096, 1e-305)
     if pricer.cores and search.problem.num_edges <= _SMALL:
         reach = inf
     while not search.is_closed:
         level = min(search.cutoff, dual.bound + reach)
-        screen = Screen(limits, as_pair(dual.prices, 0.0), level + margin)
+        screen = Screen(tree_labels.limits, as_pair(dual.prices, 0.0), level + margin)
         labels = tree_labels.build([e for loss, e in flips if loss <= level], screen, outer)
         search.nodes += 1
         if pricer.cores:
-            pricer.cores.search_level(priced.hulls, labels, screen, level, margin)
+            found = pricer.cores.search_level(priced.hulls, labels, screen, level, margin)
         else:
-            _offer_best(search, labels)
+            found = _best_design(search.problem, labels)
+        if found is None or tree_labels.is_exact or search.problem.is_allowed(found):
+            if found is not None:
+                search.offer(found)
             search.prove(level)
-        reach *= 2
+            reach *= 2
+        else:
+            tree_labels = TreeLabels(search, [resource.exact for resource in resources], base)
 
 
-def _offer_best(search: Search, labels: list[list[Label]]) -> None:
-    problem = search.problem
+def _best_design(problem: Problem, labels: list[list[Label]]) -> Design | None:
     assert problem.tree.root is not None  # a graph of loops alone has no binding limit
-    for label in sorted(labels[problem.tree.root], key=lambda label: label[1]):
-        design = problem.with_fixed(chosen_edges([label]))
-        if problem.is_allowed(design):
-            search.offer(design)
-            return
+    best = min(labels[problem.tree.root], key=lambda label: label[1], default=None)
+    return None if best is None else problem.with_fixed(chosen_edges([best]))

@@ -75,7 +75,7 @@ def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design) -> 
             loss = search.problem.loss(design)  # where the subtraction has left few digits
         plane = plane._replace(loss=loss)
         if max(plane.excess) <= 0 and loss < search.loss:
-            search.offer(design)
+            search.consider(design)
         bracket.record(factor * allowance, is_too_low=overspent > 0)
         expected = min(other.at(prices) for other in planes)
         if factor == 1 and plane.at(prices) >= expected * (1 - precision) - dual.priced.noise:

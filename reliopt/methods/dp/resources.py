@@ -1,20 +1,59 @@
 """The edge limit and the budget as the dynamic program counts them."""
 
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from itertools import compress
-from math import fsum, inf
+from math import floor, fsum, inf
+from typing import Any
 
 from reliopt.reliability.network import Design
 from reliopt.search.problem import Problem
-from reliopt.search.rows import ROUNDING, Row, in_whole_units
+from reliopt.search.rows import Row, capacity, common_unit
+
+_SUM_ERROR = 2**-53  # of the sum, for each addition
+_UNIT_ERROR = 32 * _SUM_ERROR  # what counting in a unit can add to that
 
 
 @dataclass(frozen=True)
-class Resource:
-    """What each edge uses, and how much there is after the fixed edges, which then use none."""
+class Amounts:
+    """What each edge uses, and how much there is: floats, or else all fractions."""
 
-    weights: list[float]
-    limit: float
+    weights: list[Any]
+    limit: Any
+
+
+class Resource:
+    """A row of weights that are not negative, after the fixed edges, which then use none.
+
+    `rounded` admits every design that meets the row, in whatever order its floats are added,
+    and so also some that miss it by the last digits. `exact` admits just those that meet it.
+    The two count in the same unit, so one price serves both.
+    """
+
+    def __init__(self, problem: Problem, row: Row) -> None:
+        self._own = [0.0 if on else row.weights.get(e, 0.0) for e, on in enumerate(problem.fixed)]
+        self._room: Fraction | float = inf
+        if row.limit < inf:
+            spent = sum(Fraction(w) for edge, w in row.weights.items() if problem.fixed[edge])
+            self._room = max(capacity(row.limit) - spent, Fraction(0))
+        room = float(self._room)
+        if unit := common_unit(self._own):
+            self.weights = [float(round(weight / unit)) for weight in self._own]
+            self.limit: float = floor(min(room / unit * (1 + _UNIT_ERROR), 1e15))
+        else:
+            # In shares of the limit, so that no price can overflow.
+            unit, most = (room, 2.0) if 0 < room < inf else (1.0, inf)
+            self.weights = [min(weight / unit, most) for weight in self._own]
+            self.limit = room / unit * (1 + _UNIT_ERROR + len(self._own) * _SUM_ERROR)
+        self._unit = Fraction(unit)
+        self.rounded = Amounts(self.weights, self.limit)
+
+    @cached_property
+    def exact(self) -> Amounts:
+        most = Fraction(2 * self.limit + 1) if self.limit < inf else inf
+        weights = {w: min(Fraction(w) / self._unit, most) for w in set(self._own)}
+        return Amounts([weights[w] for w in self._own], min(self._room / self._unit, most / 2))
 
     def used(self, design: Design) -> float:
         return fsum(compress(self.weights, design))
@@ -29,19 +68,7 @@ def useful_edges(problem: Problem) -> Design:
 def binding_resources(problem: Problem) -> list[Resource]:
     """The limits that rule some design out, the budget first."""
     useful = useful_edges(problem)
-    rows = [row for row in reversed(problem.limits) if not row.is_met(useful)]
-    resources = [as_resource(problem, row) for row in rows]
+    resources = [Resource(problem, r) for r in reversed(problem.limits) if not r.is_met(useful)]
     if len(resources) == 2 and resources[0].weights == resources[1].weights:
         return [min(resources, key=lambda resource: resource.limit)]
     return resources
-
-
-def as_resource(problem: Problem, row: Row) -> Resource:
-    spent = fsum(weight for edge, weight in row.weights.items() if problem.fixed[edge])
-    limit = max(row.limit * (1 + 2 * ROUNDING) - spent, 0.0)
-    weights = [0.0 if fixed else row.weights.get(e, 0.0) for e, fixed in enumerate(problem.fixed)]
-    if whole := in_whole_units(weights, limit):
-        return Resource(*whole)
-    if 0 < limit < inf:  # in shares of the limit, so that no price can overflow
-        return Resource([min(weight / limit, 2.0) for weight in weights], 1.0)
-    return Resource(weights, limit)

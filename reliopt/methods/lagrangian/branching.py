@@ -52,7 +52,7 @@ class Brancher:
             return []
         lower, upper, rows = tightened
         if lower == upper:
-            search.offer(lower)
+            search.consider(lower)
             return []
 
         pricer = Pricer(search, lower, upper, self._pricer)
@@ -88,7 +88,7 @@ class Brancher:
             if low[edge] < high[edge]:
                 free.append(edge)
         if not free:
-            self._search.offer(bytes(low))
+            self._search.consider(bytes(low))
             return []
 
         point = relaxation.point()

@@ -22,7 +22,7 @@ def run(search: Search) -> None:
     oracle = Oracle(search)
     # A tree that is light on all rows at once often meets them, and is something to stop with.
     weights = oracle.matrix.edge_prices(np.ones(oracle.matrix.num_rows))
-    search.offer(search.problem.lightest_design(dict(enumerate(weights.tolist()))))
+    search.consider(search.problem.lightest_design(dict(enumerate(weights.tolist()))))
     brancher = Brancher(oracle)
     next_look, pause = 0, _FIRST_PAUSE
     for number, (bound, child) in enumerate(_explore(brancher, brancher.root)):

@@ -64,5 +64,5 @@ class Oracle:
         if loss is None:
             loss = self.search.problem.loss(design)
         if loss < self.search.loss and excess.max(initial=0) <= 1e-9:
-            self.search.offer(design)
+            self.search.consider(design)
         return Column(design, loss, excess)

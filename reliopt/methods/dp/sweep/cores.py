@@ -13,6 +13,7 @@ from reliopt.methods.dp.sweep.outlook import CUT_OFF, Choices, Guide, build_outl
 from reliopt.methods.dp.tree import bulk
 from reliopt.methods.dp.tree.hull import Point, chosen_edges
 from reliopt.methods.dp.tree.labels import COST, COUNT, Screen
+from reliopt.reliability.network import Design
 from reliopt.reliability.passes import advance
 from reliopt.reliability.sweep import Stage
 from reliopt.search.state import Search
@@ -76,8 +77,8 @@ class CorePricer:
         screen: Screen,
         level: float,
         margin: float,
-    ) -> None:
-        """Offer the best design with a loss up to `level`, or prove that there is none.
+    ) -> Design | None:
+        """The best design that passes the screen, if one has a loss up to `level` and the cutoff.
 
         `margin` turns a loss into a priced loss. Each pass that runs out of room proves what
         it can, and the next has more room and a sharper bound.
@@ -89,16 +90,16 @@ class CorePricer:
             level = min(level, search.cutoff)
             screen = replace(screen, threshold=level + margin)
             outcome = self._forward(labels, self._sharp, self._endings, screen, self._room)
-            if points := self._points(labels, outcome):
-                search.offer(search.problem.with_fixed(chosen_edges(points)))
-            if outcome.skipped == inf:
-                break
-            search.prove(outcome.skipped - margin)
+            points = self._points(labels, outcome)
+            found = search.problem.with_fixed(chosen_edges(points)) if points else None
+            if outcome.skipped == inf or (found is not None and not search.consider(found)):
+                return found
+            search.prove(min(outcome.skipped - margin, level))
             if search.is_closed:
-                return
+                break
             self._room *= 2
             self._widen(4)
-        search.prove(level)
+        return None
 
     def _widen(self, factor: int) -> None:
         size = 8 * factor * self._width * self._num_partitions
@@ -132,5 +133,5 @@ class CorePricer:
 def _as_choices(points: list[Point]) -> Choices:
     loss, z, y = bulk.columns(points, 0, 2, 3)
     if len(points[0]) > COST:
-        return Choices(loss, z, y, np.stack(bulk.columns(points, COST, COUNT), axis=1))
+        return Choices(loss, z, y, np.array([point[COST : COUNT + 1] for point in points]))
     return Choices(loss, z, y, np.zeros((len(points), 2)))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from reliopt.arrays import Floats, Indices, Mask
 from reliopt.methods.dp.sweep.dominance import undominated
 from reliopt.methods.dp.sweep.outlook import Choices, Guide, least_losses
+from reliopt.methods.dp.tree.bulk import as_floats
 from reliopt.methods.dp.tree.labels import Screen
 from reliopt.reliability.passes import advance
 from reliopt.reliability.sweep import Stage
@@ -43,15 +44,15 @@ def sweep_forward(
     """Extend every partial design that passes the screen, or the `room` most promising."""
     prices, limits = np.array(screen.prices), np.array(screen.limits)
     needs = _least_use(stages, choices)
-    loss, use, shares = np.zeros(1), np.zeros((1, 2)), np.ones((1, 1))
+    loss, use, shares = np.zeros(1), needs[-1][:1], np.ones((1, 1))
     intact = np.zeros(1, dtype=np.intp)  # the partition if no link fails
     trail: list[tuple[Indices, Indices]] = []
     guides: list[Guide] = []
     skipped = inf
     for index, (stage, options) in enumerate(zip(stages, choices)):
-        priced = loss + use @ prices
+        priced = loss + np.asarray(use, dtype=float) @ prices
         guides.append(Guide(priced[:_GUIDE_SIZE].copy(), shares[:_GUIDE_SIZE].copy()))
-        option_price = options.loss + options.use @ prices
+        option_price = options.loss + np.asarray(options.use, dtype=float) @ prices
         split, joined = (outlook[index + 1].take(to, axis=1) for to in (stage.split, stage.joined))
 
         step = max(1, _CELLS_AT_ONCE // max(len(split), 4 * len(options.z)))
@@ -67,7 +68,7 @@ def sweep_forward(
                 options.y[option], stage.joined[intact[parent]], stage.split[intact[parent]]
             )
             total = use[parent] + options.use[option] + needs[index + 1][state]
-            fits = (total <= limits * (1 + 1e-14)).all(axis=1) & (total[:, 0] < inf)
+            fits = (total <= limits).all(axis=1) & (total[:, 0] < inf)
             found.append((bound[fits], parent[fits], option[fits], state[fits]))
         bound, parent, option, intact = map(np.concatenate, zip(*found))
         if not len(bound):
@@ -85,7 +86,7 @@ def sweep_forward(
 
         ways = endings[index] if endings else None
         if ways is not None and 16 < len(loss) <= _MOST_COMPARED:
-            kept = np.sort(undominated(loss, shares, use, ways))
+            kept = np.sort(undominated(loss, shares, as_floats(use), ways))
             parent, option, intact = parent[kept], option[kept], intact[kept]
             loss, use, shares = loss[kept], use[kept], shares[kept]
         trail.append((parent, option))
@@ -100,7 +101,7 @@ def sweep_forward(
 def _least_use(stages: list[Stage], choices: list[Choices]) -> list[Floats]:
     """For each partition before each stage, how little of each resource can connect it."""
     dead = np.full((1, 2), inf)
-    needs = [np.concatenate([np.zeros((1, 2)), dead])]
+    needs = [np.concatenate([np.zeros((1, 2), choices[0].use.dtype), dead])]
     for stage, options in zip(reversed(stages), reversed(choices)):
         joining = options.use[options.y > 0].min(axis=0, initial=inf)
         splitting = options.use[options.y == 0].min(axis=0, initial=inf)

@@ -37,6 +37,13 @@ def columns(points: Points, *fields: int) -> list[Floats]:
     return [np.array([point[field] for point in points], dtype=float) for field in fields]
 
 
+def as_floats(amounts: NDArray[Any]) -> Floats:
+    """Floats that compare as the amounts do: for fractions, their ranks."""
+    if amounts.dtype != object:
+        return amounts
+    return np.unique(amounts.ravel(), return_inverse=True)[1].reshape(amounts.shape).astype(float)
+
+
 def all_pairs(rule: Rule, firsts: Points, seconds: Points) -> Iterator[Pairs]:
     """Every combination, a batch at a time."""
     step = max(1, _PAIRS_AT_ONCE // len(seconds))
@@ -138,6 +145,7 @@ def completion(z: Floats, y: Floats, surroundings: Points) -> Floats:
 def undominated(pairs: Pairs, cost: Floats, count: Floats) -> Indices:
     """Most dominated labels left out: those beaten by a record holder among the cheaper ones."""
     loss, closed = pairs.loss, pairs.closed
+    cost, count = as_floats(cost), as_floats(count)
     order = np.lexsort((closed, cost, count))
     kept = []
     for group in np.split(order, np.flatnonzero(np.diff(count[order])) + 1):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from math import inf
 
-from reliopt.methods.dp.resources import as_resource, useful_edges
+from reliopt.methods.dp.resources import Resource, useful_edges
 from reliopt.methods.dp.tree.hull import chosen_edges
-from reliopt.methods.dp.tree.labels import COST, Screen, TreeLabels, as_pair
+from reliopt.methods.dp.tree.labels import COST, Screen, TreeLabels
 from reliopt.reliability.network import Design
 from reliopt.search.rows import Row
 from reliopt.search.state import Search
@@ -14,18 +14,19 @@ from reliopt.search.state import Search
 def pareto_designs(search: Search) -> Iterator[tuple[Design, float]]:
     """Designs of a series-parallel graph with their losses, by rising cost.
 
-    Among them is the best design for every budget. It is the labelled program with no prices.
+    Among them is the best design for every budget that is under the problem's own by more than
+    rounding. It is the labelled program with no prices.
     """
     problem, instance = search.problem, search.problem.instance
     budget = inf if instance.budget is None else instance.budget
     rows = [Row("cost", dict(enumerate(problem.costs)), budget)]
     rows += problem.limits[:1] if instance.max_edges is not None else []
-    resources = [as_resource(problem, row) for row in rows]
+    resources = [Resource(problem, row).rounded for row in rows]
     free = [e for e, on in enumerate(useful_edges(problem)) if on and not problem.fixed[e]]
-    screen = Screen(as_pair((resource.limit for resource in resources), inf))
-    labels = TreeLabels(search, resources, problem.fixed).build(free, screen, None)
     if problem.tree.root is None:
         return
+    tree_labels = TreeLabels(search, resources, problem.fixed)
+    labels = tree_labels.build(free, Screen(tree_labels.limits), None)
     least = inf
     for label in sorted(labels[problem.tree.root], key=lambda label: (label[COST], label[1])):
         search.check()

@@ -1,7 +1,8 @@
 """The labelled program: for each part, every design that can still be in an optimum.
 
 A label is a point with no prices in its losses, followed by what it uses of two resources,
-`cost` and `count`. With one limit, `count` is always 0.
+`cost` and `count`. With one limit, `count` is always 0. The two are floats, or fractions where
+the last digit matters.
 """
 
 from collections.abc import Iterable
@@ -10,8 +11,10 @@ from itertools import groupby
 from math import inf, log1p
 from operator import itemgetter
 
+import numpy as np
+
 from reliopt.arrays import Floats
-from reliopt.methods.dp.resources import Resource
+from reliopt.methods.dp.resources import Amounts
 from reliopt.methods.dp.tree import bulk
 from reliopt.methods.dp.tree.hull import (
     MANY_PAIRS,
@@ -48,11 +51,14 @@ def as_pair(values: Iterable[float], filler: float) -> tuple[float, float]:
 class TreeLabels:
     """Holds the labels of one design, `base`, and builds on them where other designs differ."""
 
-    def __init__(self, search: Search, resources: list[Resource], base: bytes) -> None:
+    def __init__(self, search: Search, resources: list[Amounts], base: bytes) -> None:
         self._search, self._tree = search, search.problem.tree
         states = search.problem.states
-        costs, counts, *_ = [resource.weights for resource in resources] + [[0.0] * len(states)]
-        self._absent = (*NOT_CHOSEN, 0.0, 0.0)
+        self.limits = as_pair((resource.limit for resource in resources), inf)
+        nothing = 0 * resources[0].weights[0]
+        self.is_exact = not isinstance(nothing, float)
+        costs, counts, *_ = [resource.weights for resource in resources] + [[nothing] * len(states)]
+        self._absent = (*NOT_CHOSEN, nothing, nothing)
         self._chosen = [(*as_point(s, e), costs[e], counts[e]) for e, s in enumerate(states)]
         self._base = [[label if on else self._absent] for label, on in zip(self._chosen, base)]
         anything = Screen((inf, inf))
@@ -92,8 +98,11 @@ class TreeLabels:
             pairs = ((first, second) for first in firsts for second in seconds)
             return _undominated(_combined(rule, pairs, screen, outer))
 
-        cost1, count1 = bulk.columns(firsts, COST, COUNT)
-        cost2, count2 = bulk.columns(seconds, COST, COUNT)
+        cost1, count1, cost2, count2 = (
+            np.array([label[field] for label in half])
+            for half in (firsts, seconds)
+            for field in (COST, COUNT)
+        )
 
         def use(batch: bulk.Pairs) -> tuple[Floats, Floats]:
             i, j = batch.first, batch.second

@@ -1,0 +1,219 @@
+"""The searches behind `tradeoff`: which budgets are solved, and how they share the time."""
+
+from functools import cache
+from math import fsum, inf
+from typing import NamedTuple
+
+from reliopt.reliability.network import Design
+from reliopt.search.rows import is_within, just_under
+from reliopt.search.state import Search
+from reliopt.tasks.runner import Runner
+from reliopt.tasks.target import Bisection
+
+DEFAULT_POINTS = 25
+
+# The most edges to choose from at which all steps are found unasked: by whether one pass up
+# the tree gives them, and by whether the costs are all alike, which makes the steps few.
+_EXACT_UP_TO = {(True, True): 2000, (True, False): 150, (False, True): 120, (False, False): 30}
+
+# Shares of the time that is left. The rest is kept for evenly spaced budgets.
+_SHARE_FOR_STEPS = 0.7
+_SHARE_FOR_AN_END = 0.2
+
+_SAME_LOSS = 1e-10  # a bound within this share of a loss leaves no room for another step
+
+
+class Finding(NamedTuple):
+    """The best design that is known within a budget, and a bound on the loss of any."""
+
+    budget: float
+    cost: float
+    design: Design
+    loss: float
+    bound: float
+    is_proven: bool
+
+
+class Curve:
+    """Can be stopped at any moment, and then reports what it has."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._problem, self._watch = runner, runner.problem, runner.watch
+        self._cost = cache(runner.problem.cost)
+        self._top = runner.new_search()
+        self._steps = [self._top]  # each within a budget just under the last one's cost
+        self._front: list[Finding] = []  # or else the steps from one pass
+        self._samples: dict[float, Search] = {}  # by budget
+        self._has_all_steps = self._has_all_samples = False
+        self._reason: str | None = None
+
+    @property
+    def is_complete(self) -> bool:
+        return self._has_all_steps or self._has_all_samples
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the findings are all the steps that there are."""
+        return self._has_all_steps and all(
+            search.design is None or search.bound >= search.loss * (1 - _SAME_LOSS)
+            for search in self._steps
+        )
+
+    def trace(self, num_points: int | None, exact: bool) -> None:
+        problem, top = self._problem, self._top
+        self._run(top, _SHARE_FOR_AN_END)
+        if top.design is None and not top.is_closed:
+            self._run(top, _SHARE_FOR_STEPS)
+        if top.design is None:
+            self._has_all_samples = top.is_closed
+            return
+        in_one_pass = not (problem.tree.cores or problem.constraints)
+        costs = [cost for cost, fixed in zip(problem.costs, problem.fixed) if not fixed]
+        is_quick = len(costs) <= _EXACT_UP_TO[in_one_pass, len(set(costs)) <= 1]
+        wants_steps = not num_points and (exact or is_quick)
+        if wants_steps:
+            with self._watch.slice(_SHARE_FOR_STEPS * self._watch.seconds_left):
+                self._find_steps(in_one_pass)
+        if not self._has_all_steps:
+            self._space_evenly(num_points or DEFAULT_POINTS)
+            self._share_time()
+            self._has_all_samples = not wants_steps and not self._open_samples()
+
+    def _run(self, search: Search, share: float) -> None:
+        """Run a search for a share of the time that is left."""
+        with self._watch.slice(share * self._watch.seconds_left):
+            self._runner.run(search)
+
+    def _find_steps(self, in_one_pass: bool) -> None:
+        for search in self._steps:
+            if self._runner.options.gap is None:
+                search.set_gap(0)
+            if not search.is_closed:
+                self._runner.run(search)
+            if not search.is_closed:
+                return
+            if in_one_pass:
+                self._pass_up_the_tree()
+                return
+            if search.design is not None and (cost := self._cost(search.design)):
+                self._steps.append(self._runner.search_within(just_under(cost)))
+        self._has_all_steps = True
+
+    def _pass_up_the_tree(self) -> None:
+        from reliopt.methods.dp.tree.front import pareto_designs
+
+        with self._runner.limited() as part:
+            for design, loss in pareto_designs(self._runner.new_search()):
+                cost = self._problem.cost(design)
+                self._front.append(Finding(cost, cost, design, loss, loss, True))
+            self._has_all_steps = True
+        self._reason = part.reason
+
+    def _space_evenly(self, num_points: int) -> None:
+        """Set up the budgets, and give each the cheapest design before any is searched."""
+        problem, cheapest = self._problem, self._runner.new_search()
+        if not cheapest.consider(problem.cheapest_design()):
+            bisection = Bisection(self._runner, 0)
+            with self._watch.slice(_SHARE_FOR_AN_END * self._watch.seconds_left):
+                bisection.find_least_cost()
+            cheapest = bisection.best or self._top
+        assert cheapest.design is not None
+        least, most = problem.cost(cheapest.design), self._last_budget()
+        own = problem.instance.budget
+        self._samples[most if own is None else own] = self._top
+        for index in range(num_points - 1 if least < just_under(most) else 0):
+            self._watch.check()
+            budget = least + (most - least) * index / (num_points - 1)
+            self._samples[budget] = self._runner.search_within(budget)
+            self._samples[budget].inherit(cheapest)
+
+    def _last_budget(self) -> float:
+        """A budget from which on more money is of no use, or is not to be had."""
+        instance, top = self._problem.instance, self._top
+        if top.is_closed and top.design is not None:
+            most = self._problem.cost(top.design)
+        else:
+            most = fsum(sorted(self._problem.costs, reverse=True)[: instance.max_edges])
+        return most if instance.budget is None else min(most, instance.budget)
+
+    def _share_time(self) -> None:
+        """Equal shares, in rounds: what the easy budgets leave over goes to the hard ones."""
+        waiting = self._open_samples()
+        while waiting:
+            again = []
+            for index, search in enumerate(waiting):
+                self._exchange(search)
+                search.notes.clear()
+                if not search.is_closed:
+                    self._run(search, 1 / (len(waiting) - index))
+                # With a note, it was stopped by something that more time does not mend.
+                if not search.is_closed and not search.notes and self._watch.time_limit < inf:
+                    again.append(search)
+            self._watch.check()
+            waiting = again
+
+    def _open_samples(self) -> list[Search]:
+        for search in self._samples.values():
+            self._exchange(search)
+        return sorted((s for s in self._samples.values() if not s.is_closed), key=_budget)
+
+    def _exchange(self, search: Search) -> None:
+        """A design serves every budget that it fits, and a bound every smaller budget."""
+        for other in sorted([*self._steps, *self._samples.values()], key=lambda at: at.loss):
+            if other.design is not None and is_within(self._cost(other.design), _budget(search)):
+                search.inherit(other)
+            if _budget(other) >= _budget(search):
+                search.prove(other.bound)
+
+    def findings(self) -> list[Finding]:
+        """By rising budget: the steps that were found, and the evenly spaced budgets."""
+        self._open_samples()
+        found = [self._finding(search, budget) for budget, search in self._samples.items()]
+        steps = self._steps[1:] if self._samples else self._steps
+        found += _rising(self._front + [f for s in steps if (f := self._finding(s, None))])
+        by_budget = {finding.budget: finding for finding in found if finding}
+        return [by_budget[budget] for budget in sorted(by_budget)]
+
+    def _finding(self, search: Search, budget: float | None) -> Finding | None:
+        if search.design is None:
+            return None
+        cost = self._cost(search.design)
+        budget = cost if budget is None else budget
+        return Finding(budget, cost, search.design, search.loss, search.bound, search.is_closed)
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self._top.design is None and self._top.is_closed:
+            notes += self._top.notes
+        elif self._has_all_samples and len(self._samples) > 1:
+            count = len(self._samples)
+            notes.append(f"These are {count} evenly spaced budgets; --exact gives all steps.")
+        elif self._has_all_samples:
+            notes.append("The cheapest design is also the best, so there is one point.")
+        elif not self._has_all_steps:
+            searches = [s for s in [*self._steps, *self._samples.values()] if not s.is_closed]
+            reasons = [self._watch.reason, self._reason, *(n for s in searches for n in s.notes)]
+            reason = next(filter(None, reasons), "The time limit did not allow for all steps.")
+            notes.append(f"{reason} The curve is not complete.")
+        elif not self.is_exact:
+            notes.append("Each point is within the gap of the best, but steps may be missing.")
+        return notes
+
+
+def _budget(search: Search) -> float:
+    budget = search.problem.instance.budget
+    return inf if budget is None else budget
+
+
+def _rising(findings: list[Finding]) -> list[Finding]:
+    """The steps among them. Each gains on the cheaper ones, and costs more, beyond rounding."""
+    steps: list[Finding] = []
+    budget = -inf  # the least that the last step fits
+    for finding in sorted(findings, key=lambda at: (at.cost, at.loss)):
+        if not steps or finding.loss < steps[-1].loss * (1 - 1e-13):
+            if steps and is_within(finding.cost, budget):
+                steps.pop()
+            else:
+                budget = finding.cost
+            steps.append(finding)
+    return steps
