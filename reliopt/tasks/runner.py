@@ -33,16 +33,17 @@ def answer(instance: Instance, options: Options, work: Callable[["Runner"], Answ
     interruption = Interruption()
     with interruption.listening():
         found = work(Runner(instance, options, interruption))
-    notes = [*instance.warnings, *found.notes]
     if interruption.is_requested and found.status != "interrupted":
-        return replace(found, status="interrupted", notes=[*notes, "Interrupted."])
-    return replace(found, notes=notes)
+        return replace(found, status="interrupted", notes=[*found.notes, "Interrupted."])
+    return found
 
 
 class Runner:
     """Holds what the searches of one call share: the method, the graph and the watch."""
 
-    def __init__(self, instance: Instance, options: Options, interruption: Interruption) -> None:
+    def __init__(
+        self, instance: Instance, options: Options, interruption: Interruption | None = None
+    ) -> None:
         self.options, self.method = options, pick_method(instance, options)
         self._run: Callable[[Search], None] = importlib.import_module(self.method.module).run
         self.watch = Watch(options.time_limit, self._memory_limit(), interruption)
@@ -67,13 +68,13 @@ class Runner:
         """
         if printer := self.printer:
             self.watch.on_tick = lambda: printer.tick(search)
+        if reason := refusal(self.method, search.problem):
+            raise InputError(reason)
         obstacle = find_obstacle(search.problem, search.check)
         if obstacle:
             search.notes.append(obstacle)
             search.prove(inf)
             return
-        if reason := refusal(self.method, search.problem):
-            raise InputError(reason)
         with self.limited() as part:
             self._run(search)
         if part.reason and not search.is_closed:

@@ -58,7 +58,8 @@ def tradeoff(
     memory_limit: float | None = None,
     gap: float | None = None,
     verbose: bool = False,
-    **options: Any,
+    seed: int = 0,
+    threads: int = 1,
 ) -> Tradeoff:
     """The best design at `points` evenly spaced budgets or, with `exact`, at every step.
 
@@ -77,7 +78,12 @@ def tradeoff(
     return answer(
         with_limits(instance, max_edges, alpha, budget),
         Options(
-            time_limit=time_limit, memory_limit=memory_limit, gap=gap, verbose=verbose, **options
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            gap=gap,
+            verbose=verbose,
+            seed=seed,
+            threads=threads,
         ),
         lambda runner: _trace(runner, num_points, exact),
     )
@@ -96,7 +102,7 @@ def _trace(runner: Runner, num_points: int | None, exact: bool) -> Tradeoff:
         is_exact=curve.is_exact,
         method=runner.method.name,
         seconds=watch.seconds,
-        notes=curve.notes(),
+        notes=[*runner.problem.instance.warnings, *curve.notes()],
         points=points,
     )
 
