@@ -4,7 +4,7 @@ from reliopt.elements import as_name, shown
 from reliopt.errors import InputError
 from reliopt.files import PathLike
 from reliopt.formats.decoding import naming, read_text
-from reliopt.formats.json_text import check_version, parse_json
+from reliopt.formats.syntax.json_text import check_version, parse_json
 from reliopt.result import FORMAT_VERSION
 
 

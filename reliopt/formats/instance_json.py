@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 from reliopt.elements import Edge, Node, shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
-from reliopt.formats.attributes.choices import Choices
-from reliopt.formats.attributes.records import (
+from reliopt.formats.attributes.values import to_amount, to_probability
+from reliopt.formats.choices import Choices
+from reliopt.formats.records import (
     chance_record,
     check_keys,
     constraint_from,
@@ -18,8 +19,7 @@ from reliopt.formats.attributes.records import (
     risk_from,
     risk_record,
 )
-from reliopt.formats.attributes.values import to_amount, to_probability
-from reliopt.formats.json_text import check_version
+from reliopt.formats.syntax.json_text import check_version
 from reliopt.instance import Instance
 
 # Version 2 adds the failure model. Without one, an instance is written as release 1 reads it.

@@ -7,10 +7,10 @@ import networkx as nx
 
 from reliopt.elements import Edge, Node, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.attributes.network import instance_fields
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.attributes.records import constraint_record, present
+from reliopt.formats.choices import Choices
+from reliopt.formats.records import constraint_record, present
 from reliopt.instance import Instance
 
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from reliopt.elements import shown
 from reliopt.files import PathLike
-from reliopt.formats.attributes.choices import Choices
+from reliopt.formats.choices import Choices
 from reliopt.formats.decoding import naming, read_text
 from reliopt.formats.instance_json import instance_from
-from reliopt.formats.json_text import parse_json
 from reliopt.formats.spelling import lookalikes
+from reliopt.formats.syntax.json_text import parse_json
 from reliopt.instance import Instance
 
 # Each format is a module here. Content decides first, then the extension; the rest are tables.
@@ -62,16 +62,17 @@ def parse(text: str, extension: str, choices: Choices, notes: list[str]) -> Inst
         if not _is_node_link(source):
             return instance_from(source, choices)
     elif kind == "xml":
-        from reliopt.formats.xml_text import parse_xml
+        from reliopt.formats.syntax.xml_text import parse_xml
 
         source = parse_xml(text, roots=("graphml", "network"))
         kind = "graphml" if source.tag == "graphml" else "sndlib_xml"
 
     from reliopt.formats.attributes.network import instance_fields
 
-    raw = importlib.import_module(f"reliopt.formats.{kind}").parse(source, notes)
+    module = "tables.links" if kind == "table" else f"graphs.{kind}"
+    raw = importlib.import_module(f"reliopt.formats.{module}").parse(source, notes)
     if kind.startswith("sndlib") and choices.cost_attr is None:
-        from reliopt.formats.sndlib_costs import default_cost
+        from reliopt.formats.graphs.sndlib_costs import default_cost
 
         choices = replace(choices, cost_attr=default_cost(raw))
     return Instance(**instance_fields(raw, choices, notes))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from reliopt.errors import InputError
 from reliopt.files import PathLike, write_atomically
-from reliopt.formats.attributes.choices import Choices
+from reliopt.formats.choices import Choices
 from reliopt.formats.decoding import naming
 from reliopt.formats.instance_json import instance_text
 from reliopt.formats.reader import parse
@@ -32,7 +32,8 @@ def _text(instance: Instance, extension: str) -> str:
     if extension not in (*_DELIMITERS, ".gml", ".graphml"):
         return instance_text(instance)
 
-    from reliopt.formats import gml, graphml, table
+    from reliopt.formats.graphs import gml, graphml
+    from reliopt.formats.tables import links as table
 
     if extension in _DELIMITERS:
         text = table.render(instance, _DELIMITERS[extension])

@@ -120,7 +120,7 @@ def test_deep_nesting_is_refused(refusal, start, opening, closing, end, depth):
 def test_an_instance_is_read_without_other_readers_or_heavy_libraries(samples):
     code = (
         "import sys, reliopt; sys.modules.pop('numpy', None); reliopt.read(sys.argv[1]); "
-        "print({'networkx', 'numpy', 'reliopt.formats.table', 'pyexpat'} & set(sys.modules))"
+        "print({'networkx', 'numpy', 'reliopt.formats.tables', 'pyexpat'} & set(sys.modules))"
     )
     run = subprocess.run([sys.executable, "-c", code, samples / "towns.json"], capture_output=True)
     assert run.stdout.strip() == b"set()"

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from reliopt.elements import closest, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.attributes.headings import role_of
 from reliopt.formats.attributes.raw import RawNetwork
 from reliopt.formats.attributes.values import STATES, is_blank
+from reliopt.formats.choices import Choices
 
 _MOST_LISTED = 12
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from reliopt.elements import Edge, as_name, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.attributes.columns import attribute_names, find_columns, listed
 from reliopt.formats.attributes.probabilities import Probabilities
 from reliopt.formats.attributes.raw import RawNetwork
 from reliopt.formats.attributes.values import CURRENCY, decimal_marks, is_blank, to_amount, to_flag
+from reliopt.formats.choices import Choices
 
 
 def build_edges(

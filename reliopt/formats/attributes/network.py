@@ -5,11 +5,11 @@ from typing import Any
 
 from reliopt.elements import Constraint, Edge, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.attributes.links import build_edges
 from reliopt.formats.attributes.nodes import build_nodes
 from reliopt.formats.attributes.raw import RawNetwork
-from reliopt.formats.attributes.records import LIMITS, constraint_from
+from reliopt.formats.choices import Choices
+from reliopt.formats.records import LIMITS, constraint_from
 
 
 def instance_fields(

@@ -5,9 +5,9 @@ from typing import Any
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.choices import Choices
 from reliopt.formats.attributes.headings import HOURS, VAGUE, parse_heading
 from reliopt.formats.attributes.values import is_blank, to_amount, to_probability
+from reliopt.formats.choices import Choices
 
 
 class Probabilities:

@@ -12,8 +12,8 @@ from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.attributes.records import present
 from reliopt.formats.instance_json import edge_record
+from reliopt.formats.records import present
 from reliopt.instance import Instance
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')

@@ -12,9 +12,9 @@ from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.attributes.records import present
 from reliopt.formats.instance_json import edge_record
-from reliopt.formats.xml_text import Element
+from reliopt.formats.records import present
+from reliopt.formats.syntax.xml_text import Element
 from reliopt.instance import Instance
 
 _NUMBER_TYPES = {"int": int, "long": int, "float": float, "double": float}

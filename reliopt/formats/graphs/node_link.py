@@ -7,7 +7,7 @@ from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.columns import listed
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.attributes.records import LIMITS
+from reliopt.formats.records import LIMITS
 
 _STRUCTURE = ("directed", "multigraph", "graph", "nodes", "links", "edges")
 

@@ -5,7 +5,7 @@ import re
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.sndlib_costs import link_data
+from reliopt.formats.graphs.sndlib_costs import link_data
 
 _Line = tuple[str, list[str]]
 

@@ -9,7 +9,7 @@ from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.raw import RawLink, RawNetwork
 from reliopt.formats.attributes.values import is_blank, is_number
-from reliopt.formats.cells import split_rows, table_network
+from reliopt.formats.tables.cells import split_rows, table_network
 
 _HEADER_HINT = "a header must name the ends of a link, such as from and to, or source and target"
 _COMMENT = re.compile(r"^\s*[#%]|\s#(?:\s|$)")

@@ -9,7 +9,7 @@ from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import listed
 from reliopt.formats.attributes.headings import role_of
 from reliopt.formats.attributes.values import is_number
-from reliopt.formats.cells import split_rows
+from reliopt.formats.tables.cells import split_rows
 
 _LINES_SEARCHED = 50
 _NOUN = "(?:node|site|city|town|vertex|endpoint|point|station|router|bus|id|name)"

@@ -9,13 +9,14 @@ from collections import Counter
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.files import csv_text
-from reliopt.formats import edge_list, sizes
+from reliopt.formats import sizes
 from reliopt.formats.attributes.headings import role_of
 from reliopt.formats.attributes.raw import RawLink, RawNetwork
 from reliopt.formats.attributes.values import is_number
-from reliopt.formats.cells import split_rows, table_network
-from reliopt.formats.header import Header, find_header
 from reliopt.formats.instance_json import edge_record
+from reliopt.formats.tables import edge_list
+from reliopt.formats.tables.cells import split_rows, table_network
+from reliopt.formats.tables.header import Header, find_header
 from reliopt.instance import Instance
 
 

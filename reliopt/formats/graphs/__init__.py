@@ -1,0 +1,1 @@
+"""Graph files and maps, one module a format."""

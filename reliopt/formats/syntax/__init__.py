@@ -1,0 +1,1 @@
+"""JSON and XML as such, for the formats that are written in them."""

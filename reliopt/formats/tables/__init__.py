@@ -1,0 +1,1 @@
+"""Rows and columns, from delimited text or a workbook: links, matrices, nodes and risks."""
