@@ -2,11 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from reliopt.methods.branch_and_cut.cuts import Cut
+from reliopt.methods.branch_and_cut.cuts import VIOLATION, Cut
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.reliability.network import Design
-
-VIOLATION = 2e-6  # above CPLEX's feasibility tolerance, or a cut would be added for ever
 
 
 def upper_cut(family: str, column: int, value: float, support: list[int], design: Design) -> Cut:
@@ -29,7 +27,11 @@ def incumbent_cut(formulation: Formulation, design: Design) -> Cut:
 
 
 def benders_cuts(
-    formulation: Formulation, design: Design, point: Sequence[float], families: Collection[str]
+    formulation: Formulation,
+    design: Design,
+    point: Sequence[float],
+    families: Collection[str],
+    violation: float = VIOLATION,
 ) -> list[Cut]:
     """Cuts (8) and (9) for R, and their twins for Y, Ω and Ω̄, that the point violates.
 
@@ -39,14 +41,13 @@ def benders_cuts(
     cuts = []
     for column in range(formulation.one + 1, formulation.r + 1):
         excess = point[column] - values[column]
-        if abs(excess) <= VIOLATION:
+        if abs(excess) <= violation:
             continue
         make, family = (upper_cut, "benders-upper") if excess > 0 else (lower_cut, "benders-lower")
         if column != formulation.r:
             family = "benders-inner"
         if family in families:
             cut = make(family, column, values[column], formulation.supports[column], design)
-            activity = sum(a * point[j] for j, a in zip(cut.columns, cut.coefficients))
-            if activity > cut.rhs + VIOLATION:
+            if cut.is_violated(point, violation):
                 cuts.append(cut)
     return cuts

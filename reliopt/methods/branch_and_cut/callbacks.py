@@ -3,14 +3,17 @@
 import ctypes
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from cplex._internal import _procedural
 from cplex.callbacks import LazyConstraintCallback, MIPInfoCallback, UserCutCallback
 
 from reliopt.arrays import Floats
+from reliopt.methods.branch_and_cut.allowance import Allowance
 from reliopt.methods.branch_and_cut.benders import benders_cuts, incumbent_cut
 from reliopt.methods.branch_and_cut.cuts import Cut
 from reliopt.methods.branch_and_cut.families import LAZY_FAMILIES, USER_FAMILIES
@@ -21,6 +24,20 @@ from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 
 _USER_CUTS = {"without-cuts": (), "envelope": ("tangent",), "improved": USER_FAMILIES}
+_CPLEX_HANDLER = getattr(_procedural, "SigIntHandler", None)
+
+
+@contextmanager
+def ctrl_c_left_to_python() -> Iterator[None]:
+    """CPLEX would take Ctrl-C for itself, and forget one that comes as it finishes.
+
+    Its own switch for this is read once, on import, and would reach the caller's other models.
+    """
+    _procedural.SigIntHandler = nullcontext
+    try:
+        yield
+    finally:
+        _procedural.SigIntHandler = _CPLEX_HANDLER
 
 
 def read_array(values: Any) -> Floats:
@@ -37,17 +54,19 @@ def read_array(values: Any) -> Floats:
 class Shared:
     """What all callbacks work on. CPLEX copies a callback for each call, but not this."""
 
-    def __init__(self, search: Search, formulation: Formulation) -> None:
+    def __init__(self, search: Search, formulation: Formulation, allowance: Allowance) -> None:
         options = search.options
-        self.search, self.formulation = search, formulation
-        self.referee = Referee(search, formulation)
+        self.search, self.formulation, self.allowance = search, formulation, allowance
+        self.is_trusted, self.violation = not allowance.untrusted, allowance.violation
+        self.referee = Referee(search, formulation, self.violation)
         wanted = (() if options.relaxation else LAZY_FAMILIES) + _USER_CUTS[search.method.name]
         self.families = [family for family in wanted if family not in options.disable_cuts]
         search.cuts.update(dict.fromkeys(self.families, 0))
         self.has_user_cuts = any(family in USER_FAMILIES for family in self.families)
         self.is_local = search.method.name == "improved"
-        self.separator = Separator(formulation, self.families)
-        self.tangents = Separator(formulation, {"tangent"}.intersection(self.families))
+        self.separator = Separator(formulation, self.families, self.violation)
+        tangent = {"tangent"}.intersection(self.families)
+        self.tangents = Separator(formulation, tangent, self.violation)
         # A node is separated many times over, and a child shares one side with its parent.
         self.propagate = lru_cache(maxsize=64)(formulation.propagate)
         self.lock = threading.Lock()
@@ -57,6 +76,12 @@ class Shared:
     def design_at(self, values: Floats) -> Design:
         """The values or bounds of X, rounded."""
         return (values[: self.formulation.num_edges] > 0.5).tobytes()
+
+    def prove(self, bound: float, incumbent: float | None) -> None:
+        """Pass on CPLEX's bound on its open nodes, with room for those that it has dropped."""
+        if self.is_trusted:
+            skipped = self.allowance.skipped(incumbent)
+            self.referee.prove(max(bound, skipped, bound if incumbent is None else incumbent))
 
 
 class _Guarded:
@@ -92,22 +117,28 @@ class BendersCallback(_Guarded, LazyConstraintCallback):
     def work(self) -> None:
         shared, point = self.shared, read_array(self.get_values())
         formulation, referee = shared.formulation, shared.referee
-        design = shared.design_at(point)
+        design, values = shared.design_at(point), point.tolist()
+
+        def rejecting(cuts: list[Cut]) -> list[Cut]:
+            """Under a loose integrality tolerance, a cut on the design may miss the point."""
+            return cuts if any(cut.is_violated(values, shared.violation) for cut in cuts) else []
+
         if shared.search.options.relaxation:
             cuts = (
-                referee.broken_rows(design)
+                rejecting(referee.broken_rows(design))
                 or shared.tangents.separate(point, formulation.lower, formulation.upper)
-                or referee.disconnection(design)
+                or rejecting(referee.disconnection(design))
             )
         else:
             previous = shared.search.design
-            shared.search.offer(design)
+            shared.search.consider(design)
             cuts = (
-                benders_cuts(formulation, design, point.tolist(), shared.families)
-                or referee.broken_rows(design)
-                or referee.disconnection(design)
-                or referee.unsafe_incumbent(design, float(point[formulation.r]))
+                benders_cuts(formulation, design, values, shared.families, shared.violation)
+                or rejecting(referee.broken_rows(design))
+                or rejecting(referee.disconnection(design))
             )
+            if not cuts and shared.is_trusted:
+                cuts = rejecting(referee.unsafe_incumbent(design, values[formulation.r]))
             # Only along with other cuts: on its own it would reject a sound candidate.
             if cuts and shared.search.design != previous and "benders-lower" in shared.families:
                 cuts.append(incumbent_cut(formulation, design))
@@ -129,15 +160,13 @@ class EnvelopeCallback(_Guarded, UserCutCallback):
 
 
 class WatchCallback(_Guarded, MIPInfoCallback):
-    """Reports progress, and stops CPLEX on SIGTERM or at a limit."""
+    """Reports progress, and stops CPLEX at a signal or at a limit."""
 
     def work(self) -> None:
         search = self.shared.search
         search.nodes = self.get_num_nodes()
         if search.nodes:
-            bound = self.get_best_objective_value()
-            if self.has_incumbent():
-                bound = max(bound, self.get_incumbent_objective_value())
-            self.shared.referee.prove(bound)
+            incumbent = self.get_incumbent_objective_value() if self.has_incumbent() else None
+            self.shared.prove(self.get_best_objective_value(), incumbent)
         if search.watch.should_stop() or (search.goal is not None and search.is_closed):
             self.abort()

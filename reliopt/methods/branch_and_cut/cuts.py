@@ -1,5 +1,6 @@
 """A linear inequality over the columns of the formulation."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from reliopt.methods.branch_and_cut.envelopes import Plane
@@ -9,6 +10,8 @@ from reliopt.search.rows import Row
 # Solvers drop a coefficient this small, which would make a cut invalid, or scale it up.
 _TINY = 1e-9
 
+VIOLATION = 2e-6  # above a solver's feasibility tolerance, or a cut would be added for ever
+
 
 class Cut(NamedTuple):
     """Σ coefficient · column ≤ rhs."""
@@ -17,6 +20,9 @@ class Cut(NamedTuple):
     columns: list[int]
     coefficients: list[float]
     rhs: float
+
+    def is_violated(self, point: Sequence[float], by: float) -> bool:
+        return sum(a * point[j] for j, a in zip(self.columns, self.coefficients)) > self.rhs + by
 
 
 def plane_cut(family: str, equation: Equation, plane: Plane, scales: list[float]) -> Cut:

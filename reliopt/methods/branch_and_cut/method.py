@@ -5,6 +5,7 @@ from typing import Any
 
 from reliopt.errors import RelioptError, SolverError
 from reliopt.files import write_atomically
+from reliopt.methods.branch_and_cut.allowance import Allowance
 from reliopt.methods.branch_and_cut.edition import require_cplex, require_room
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.methods.branch_and_cut.parameters import set_parameters
@@ -21,8 +22,7 @@ from reliopt.methods.branch_and_cut.model import build_model  # noqa: E402
 # CPLEX's solution statuses. Any other is a failure.
 _SOLVED = {101, 102, 115}
 _EXHAUSTED = {103, 119}
-_ABORTED = {113, 114}
-_AT_LIMIT = {104, 105, 106, 107, 108, 111, 112, 131, 132}
+_AT_LIMIT = {104, 105, 106, 107, 108, 111, 112, 113, 114, 131, 132}
 
 
 def run(search: Search) -> None:
@@ -33,18 +33,25 @@ def run(search: Search) -> None:
             write_atomically(options.export_lp, model.export_as_lp_string())
     require_room(2 * len(formulation.equations) + len(problem.rows), len(formulation.names))
 
-    shared = callbacks.Shared(search, formulation)
     try:
         with build_model(problem, formulation) as model:
+            allowance = Allowance(set_parameters(model, options.cplex_parameters))
+            allowance.check_ends(search.watch.time_limit)
+            shared = callbacks.Shared(search, formulation, allowance)
             _configure(model, shared)
             shared.referee.prove(inf)
             search.check()
-            model.solve()
-            if shared.error is None:
-                _read_outcome(model, shared)
+            try:
+                with callbacks.ctrl_c_left_to_python():
+                    model.solve()
+            finally:
+                _raise_callback_error(shared)
+            _read_outcome(model, shared)
     except (CplexError, DOcplexException) as error:
-        if shared.error is None:
-            raise SolverError(f"CPLEX failed: {error}") from error
+        raise SolverError(f"CPLEX failed: {error}") from error
+
+
+def _raise_callback_error(shared: callbacks.Shared) -> None:
     if isinstance(shared.error, RelioptError):
         raise shared.error
     if shared.error is not None:
@@ -58,7 +65,7 @@ def _configure(model: Any, shared: callbacks.Shared) -> None:
     parameters.mip.tolerances.mipgap = min(shared.referee.solver_gap, 1.0)
     if search.watch.time_limit < inf:
         parameters.timelimit = min(search.watch.seconds_left, 1e75)
-    set_parameters(model, search.options.cplex_parameters)
+    set_parameters(model, search.options.cplex_parameters)  # again: the user's have the last word
 
     classes = [callbacks.BendersCallback, callbacks.WatchCallback]
     if shared.has_user_cuts:
@@ -70,7 +77,7 @@ def _configure(model: Any, shared: callbacks.Shared) -> None:
 def _read_outcome(model: Any, shared: callbacks.Shared) -> None:
     search, solution = shared.search, model.get_cplex().solution
     status = solution.get_status()
-    if status not in _SOLVED | _EXHAUSTED | _ABORTED | _AT_LIMIT:
+    if status not in _SOLVED | _EXHAUSTED | _AT_LIMIT:
         raise SolverError(f"CPLEX failed: {model.solve_details.status} (status {status})")
     search.nodes = solution.progress.get_num_nodes_processed()
     search.stats["callback_seconds"] = shared.seconds
@@ -78,18 +85,22 @@ def _read_outcome(model: Any, shared: callbacks.Shared) -> None:
     objective = None
     if solution.is_primal_feasible():
         objective = solution.get_objective_value()
-        search.offer(shared.design_at(callbacks.read_array(solution.get_values())))
+        search.consider(shared.design_at(callbacks.read_array(solution.get_values())))
     bound = -inf if status in _EXHAUSTED else solution.MIP.get_best_objective()
     if status in _SOLVED | _EXHAUSTED or bound > -1:  # before the root is solved it has none
-        shared.referee.prove(bound if objective is None else max(bound, objective))
+        shared.prove(bound, objective)
 
+    doubt = shared.allowance.explain()
+    is_solved = status in _SOLVED and not doubt
     if search.options.relaxation:
-        search.stats["relaxation"] = {"objective": objective, "is_solved": status in _SOLVED}
-    if search.is_closed or search.watch.should_stop():
+        search.stats["relaxation"] = {"objective": objective, "is_solved": is_solved}
+    if search.is_closed:
         return
-    if status in _ABORTED:
-        search.watch.interrupt()  # CPLEX takes Ctrl-C for itself while it runs
-    elif search.options.relaxation and status in _SOLVED:
+    if doubt:
+        search.notes.append(doubt)
+    if search.watch.should_stop():
+        return
+    if search.options.relaxation and is_solved:
         search.notes.append("The relaxation is solved, but does not prove its design optimal.")
     else:
         search.notes.append(f"CPLEX stopped: {solution.get_status_string()}.")

@@ -1,16 +1,20 @@
 """Sets CPLEX parameters by the names that its Python API gives them."""
 
 from collections.abc import Mapping
+from math import isfinite
 from typing import Any
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
 
 
-def set_parameters(model: Any, parameters: Mapping[str, object]) -> None:
-    """A name such as `mip.strategy.variableselect`; a value as a number or as text."""
+def set_parameters(model: Any, parameters: Mapping[str, object]) -> dict[str, Any]:
+    """A name such as `mip.strategy.variableselect`; a value as a number or as text.
+
+    Gives all of the model's values that now differ from their defaults, by their full names.
+    """
     if not parameters:
-        return
+        return {}
     known = {
         parameter.qualified_name.removeprefix("parameters."): parameter
         for parameter in model.parameters.generate_params()
@@ -30,10 +34,13 @@ def set_parameters(model: Any, parameters: Mapping[str, object]) -> None:
             raise InputError(
                 f"CPLEX parameter {name} cannot be {shown(value)}: {error}".rstrip()
             ) from error
+    return {name: each.get() for name, each in known.items() if each.get() != each.default_value}
 
 
 def _typed(value: Any, default: object) -> object:
     if isinstance(default, str):
         return str(value)
     number = float(value)
+    if not isfinite(number):
+        raise ValueError("it must be a finite number")
     return int(number) if number.is_integer() else number

@@ -7,22 +7,23 @@ the candidate where exact values would not, the candidate is cut off instead of 
 
 from math import exp, inf, log
 
-from reliopt.methods.branch_and_cut.cuts import Cut
+from reliopt.methods.branch_and_cut.cuts import VIOLATION, Cut
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 
-_TOLERANCE = 2e-6  # what a solver's bound on R may be short by: twice its own tolerance
 _SOLVER_SHARE = 0.9  # of the gap; the rest is left for tolerances
 
 
 class Referee:
-    def __init__(self, search: Search, formulation: Formulation) -> None:
-        self._search, self._formulation = search, formulation
+    """`slack` is what the solver's bound on R may be short by: twice its own tolerance."""
+
+    def __init__(self, search: Search, formulation: Formulation, slack: float = VIOLATION) -> None:
+        self._search, self._formulation, self._slack = search, formulation, slack
         self.solver_gap = _SOLVER_SHARE * search.gap
         # Presolve may also fix, at its lower end, any column that has hardly any range.
         ranges = (high - low for low, high in zip(formulation.lower, formulation.upper))
-        self._tolerance = _TOLERANCE + sum(size for size in ranges if size < _TOLERANCE)
+        self._tolerance = slack + sum(size for size in ranges if size < slack)
         self._floor = -inf  # designs with less R than this have been cut off unseen
 
     def broken_rows(self, design: Design) -> list[Cut]:
@@ -53,7 +54,7 @@ class Referee:
         the incumbent that the solver is denied.
         """
         enough = self._enough()
-        stops_at = max(objective * (1 + self.solver_gap), objective + _TOLERANCE)
+        stops_at = max(objective * (1 + self.solver_gap), objective + self._slack)
         if stops_at + self._tolerance <= enough:
             return []
         cuts = [self._change_one([e for e, chosen in enumerate(design) if not chosen], [])]

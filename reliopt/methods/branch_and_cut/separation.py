@@ -6,17 +6,18 @@ import numpy as np
 
 from reliopt.arrays import Floats
 from reliopt.methods.branch_and_cut import envelopes
-from reliopt.methods.branch_and_cut.cuts import Cut, plane_cut
+from reliopt.methods.branch_and_cut.cuts import VIOLATION, Cut, plane_cut
 from reliopt.methods.branch_and_cut.envelopes import Plane
 from reliopt.methods.branch_and_cut.formulation import Equation, Formulation
-
-VIOLATION = 2e-6
 
 
 class Separator:
     """Gives, for each equation, the most violated plane of the families that are switched on."""
 
-    def __init__(self, formulation: Formulation, families: Collection[str]) -> None:
+    def __init__(
+        self, formulation: Formulation, families: Collection[str], violation: float = VIOLATION
+    ) -> None:
+        self._violation = violation
         self._scales = formulation.scales
         self._scale_array = np.array(formulation.scales)
         self._families = frozenset(families)
@@ -36,7 +37,7 @@ class Separator:
         z, x, y = (point * self._scale_array)[self._columns]
         # Every plane lies above its function, so only a point above the function can be cut.
         both, either = envelopes.product(x, y), envelopes.parallel(x, y)
-        floor = (z - VIOLATION) * np.where(self._is_series, either, 1.0)
+        floor = (z - self._violation) * np.where(self._is_series, either, 1.0)
         suspects = np.flatnonzero(floor > np.where(self._is_parallel, either, both))
 
         cuts = []
@@ -52,7 +53,7 @@ class Separator:
                 planes = [(family, envelopes.product_planes(*box))]
             else:
                 planes = [(family, envelopes.parallel_planes(*box))]
-            lowest, best = zi - VIOLATION, None
+            lowest, best = zi - self._violation, None
             for name, group in planes:
                 for plane in group:
                     height = plane[0] * xi + plane[1] * yi + plane[2]

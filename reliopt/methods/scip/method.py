@@ -5,7 +5,6 @@ the same propagated bounds, one thread and the same gap. (1g) is in its quadrati
 Y·Ω = Yj·Yk, which is defined at the origin.
 """
 
-import contextlib
 import importlib
 from math import inf
 from typing import Any
@@ -19,7 +18,7 @@ from reliopt.methods.table import pick_method
 from reliopt.reliability.network import Design
 from reliopt.search.options import Options
 from reliopt.search.state import Search
-from reliopt.search.watch import Stopped, Watch
+from reliopt.search.watch import Stopped
 
 try:
     import pyscipopt
@@ -54,14 +53,22 @@ def run(search: Search) -> None:
 
 def _is_refuted(search: Search) -> bool:
     """Whether an exact method finds a design that SCIP's finished proof rules out."""
-    if not search.is_closed or search.bound <= 0:
+    if not search.is_closed or search.bound <= 0 or search.cutoff == -inf:
         return False
     options = Options()
     exact = pick_method(search.problem.instance, options)
     goal = min(search.bound * (1 - 1e-9), 1e300)
-    audit = Search(search.problem, exact, options, Watch(_AUDIT_SECONDS, inf), goal)
-    with contextlib.suppress(Stopped):
-        importlib.import_module(exact.module).run(audit)
+    audit = Search(search.problem, exact, options, search.watch, goal)
+    try:
+        with search.watch.slice(_AUDIT_SECONDS) as part:
+            search.check()
+            importlib.import_module(exact.module).run(audit)
+    except Stopped:
+        search.bound = 0.0
+        search.notes.append("SCIP finished, but its proof was not checked, and is not used.")
+        raise
+    if part.reason and audit.loss > goal:
+        search.notes.append(f"The check of SCIP's proof did not finish. {part.reason}")
     return audit.loss <= goal
 
 
@@ -95,13 +102,13 @@ def _solve(search: Search, presolves: bool) -> None:
             for solution in model.getSols()
         ]
         for design in designs:
-            search.offer(design)
+            search.consider(design)
         referee.prove(-inf if status == "infeasible" else model.getDualbound())
         if status not in _SOLVED or search.is_closed:
             search.watch.should_stop()
             return
         for design in dict.fromkeys(_maximal(search, design) for design in designs):
-            search.offer(design)
+            search.consider(design)
             cuts += (
                 referee.broken_rows(design)
                 or referee.disconnection(design)
@@ -112,6 +119,7 @@ def _solve(search: Search, presolves: bool) -> None:
 def _maximal(search: Search, design: Design) -> Design:
     """The design with every edge added that still fits, so that excluding it excludes more."""
     for edge in range(len(design)):
+        search.check()
         larger = design[:edge] + bytes([1]) + design[edge + 1 :]
         if search.problem.is_allowed(larger):
             design = larger
@@ -137,6 +145,7 @@ def _build_model(search: Search, formulation: Formulation, cuts: list[Cut]) -> t
     ]
     values = [scale * column for scale, column in zip(formulation.scales, columns)]
     for function, column, left, right, _ in formulation.equations:
+        search.check()
         x, y = values[left], values[right]
         if function is envelopes.series:
             omega = values[column + 1]  # a series step defines Ω right after Y
@@ -158,7 +167,12 @@ class _Watcher(pyscipopt.Eventhdlr):
 
     def eventinit(self) -> None:
         events = pyscipopt.SCIP_EVENTTYPE
-        for event in (events.NODESOLVED, events.BESTSOLFOUND, events.LPSOLVED):
+        for event in (
+            events.NODESOLVED,
+            events.BESTSOLFOUND,
+            events.LPSOLVED,
+            events.PRESOLVEROUND,
+        ):
             self.model.catchEvent(event, self)
 
     def eventexec(self, event: Any) -> None:
@@ -166,7 +180,7 @@ class _Watcher(pyscipopt.Eventhdlr):
         if event.getType() == pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND:
             best = model.getBestSol()
             x = {column.name: best[column] for column in model.getVars()}
-            search.offer(bytes(x[f"X{e}"] > 0.5 for e in range(search.problem.num_edges)))
+            search.consider(bytes(x[f"X{e}"] > 0.5 for e in range(search.problem.num_edges)))
         elif event.getType() & pyscipopt.SCIP_EVENTTYPE.NODESOLVED:
             search.nodes += 1
             self._referee.prove(model.getDualbound())

@@ -1,6 +1,10 @@
+import signal
+import time
+
 import pytest
 
 from reliopt import SolverError, generate, solve
+from reliopt.methods.dp import method as dp
 from reliopt.methods.scip import method
 
 
@@ -22,3 +26,31 @@ def test_a_wrong_proof_is_an_error_and_not_a_result(monkeypatch):
     monkeypatch.setattr(method, "_build_model", without_the_optimum)
     with pytest.raises(SolverError, match="SCIP failed numerically"):
         solve(instance, "scip")
+
+
+@pytest.mark.parametrize(
+    ("stop", "status"),
+    [
+        (lambda _: signal.raise_signal(signal.SIGTERM), "interrupted"),
+        (lambda watch: time.sleep(watch.seconds_left), "limit"),
+    ],
+)
+def test_signals_and_the_time_limit_hold_in_the_audit(monkeypatch, stop, status):
+    audit = dp.run
+
+    def stopped(search):
+        stop(search.watch)
+        search.check()
+        audit(search)
+
+    monkeypatch.setattr(dp, "run", stopped)
+    result = solve(generate(8, 0.9, 1), "scip", time_limit=1.5)
+    assert result.status == status
+    assert result.reliability < result.bound
+    assert "its proof was not checked" in result.notes[0]
+
+
+def test_the_memory_limit_holds_in_the_audit(monkeypatch):
+    monkeypatch.setattr(dp, "run", lambda search: search.check(bytes_wanted=2**30))
+    result = solve(generate(8, 0.9, 1), "scip", memory_limit=500)
+    assert "did not finish. The memory limit of 500 MB" in result.notes[0]
