@@ -1,7 +1,6 @@
 """Runs every method that applies on seeded small instances, against exact enumeration."""
 
 import math
-import random
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
@@ -11,10 +10,12 @@ import reliopt
 from reliopt import Instance, Result
 from reliopt.methods.table import METHODS, refusal
 from reliopt.search.problem import Problem
+from scripts.boundaries import boundary_instance, boundary_target
 from scripts.enumeration import Enumeration, exact_loss
 from scripts.small_instances import small_instance
 
 PRECISION = 1e-10  # relative, in −log R, so in the unreliability where that is small
+SAME_COST = 1 + 4e-12  # costs within this factor may count as equal
 
 
 def _is_close(found: float, exact: float) -> bool:
@@ -47,25 +48,27 @@ def result_faults(result: Result, judge: Enumeration, gap: float | None = None) 
 
 
 def target_faults(instance: Instance, judge: Enumeration, method: str, seed: int) -> list[str]:
-    """The target is one design's reliability, a little lowered, so that rounding plays no part."""
+    """A design that truly reaches the target must count, and one a rounding short of it may."""
     if not judge.allowed:
         return []
-    loss = exact_loss(judge.reliability(random.Random(seed).choice(judge.allowed)))
-    target = math.exp(-loss * (1 + 1e-7)) - 1e-15 * (loss < 1)
-    losses = {mask: exact_loss(judge.reliability(mask)) for mask in judge.allowed}
-
-    def cheapest(slack: float) -> float:
-        return min(judge.cost(m) for m, loss in losses.items() if loss <= slack - math.log(target))
+    target = boundary_target(judge, seed)
+    goal = -math.log(target) if target else math.inf
+    reaching = [mask for mask in judge.allowed if judge.reliability(mask) >= target]
+    least = min(map(judge.cost, reaching), default=math.inf)
 
     result = reliopt.solve(instance, method, target=target)
-    if result.status != "optimal" or result.selected is None or result.cost is None:
-        return [f"target {target}: status {result.status}"]
-    is_cheapest = cheapest(3e-16) * (1 - 1e-11) <= result.cost <= cheapest(0) * (1 + 1e-11)
-    if is_cheapest and losses.get(judge.mask(result.selected), math.inf) <= 3e-16 - math.log(
-        target
-    ):
+    if result.status == "infeasible" and not reaching:
         return []
-    return [f"target {target}: cost {result.cost}, but the least is {cheapest(0)}"]
+    if result.status != "optimal" or result.selected is None:
+        return [f"target {target}: status {result.status}"]
+    mask = judge.mask(result.selected)
+    loss = exact_loss(judge.reliability(mask))
+    checks = {
+        "the design breaks a limit": mask in judge.allowed,
+        "the design falls short": loss <= goal * (1 + 2e-12) + 2e-16,
+        f"cost {result.cost}, but the least is {least}": judge.cost(mask) <= least * SAME_COST,
+    }
+    return [f"target {target}: {fault}" for fault, holds in checks.items() if not holds]
 
 
 def tradeoff_faults(instance: Instance) -> list[str]:
@@ -75,8 +78,10 @@ def tradeoff_faults(instance: Instance) -> list[str]:
     judge = Enumeration(
         Instance(instance.edges, instance.nodes, max_edges, None, instance.constraints)
     )
-    points = reliopt.tradeoff(instance, exact=True).points
-    tolerance = 2e-6 if instance.constraints else PRECISION
+    curve = reliopt.tradeoff(instance, exact=True)
+    points = curve.points
+    if points and not curve.is_exact:
+        return ["the curve is not exact"]
     faults = [
         f"the step at {point.budget} is wrong"
         for point in points
@@ -84,9 +89,9 @@ def tradeoff_faults(instance: Instance) -> list[str]:
         or not _is_close(-point.log_reliability, exact_loss(judge.reliability(mask)))
     ]
     for mask in judge.allowed:
-        cost = judge.cost(mask) * (1 + 1e-11)
+        cost = judge.cost(mask) * SAME_COST
         found = min((-p.log_reliability for p in points if p.cost <= cost), default=math.inf)
-        if found > exact_loss(judge.reliability(mask)) * (1 + tolerance):
+        if found > exact_loss(judge.reliability(mask)) * (1 + PRECISION):
             return [*faults, f"the curve is too low at {cost}"]
     return faults
 
@@ -97,11 +102,11 @@ def methods_for(instance: Instance) -> list[str]:
 
 
 def check_seed(seed: int) -> tuple[list[str], list[str]]:
-    """What was run for this seed, and the faults."""
-    instance = small_instance(seed)
+    """What was run for this seed, and the faults. Half of the instances sit on a boundary."""
+    instance = boundary_instance(seed) if seed // 2 % 2 else small_instance(seed)
     judge = Enumeration(instance)
     methods = methods_for(instance)
-    gap = 0.0 if seed % 4 == 0 else None
+    gap = 0.0 if seed % 7 < 2 else None
     found = {m: result_faults(reliopt.solve(instance, m, gap=gap), judge, gap) for m in methods}
     if seed % 3 == 0:
         found["target"] = target_faults(instance, judge, methods[seed // 3 % len(methods)], seed)

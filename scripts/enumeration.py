@@ -81,8 +81,9 @@ class Enumeration:
         ]
         for terms, sense, rhs in rows:
             if rhs is not None:
-                excess = math.fsum([*terms, -rhs])
-                allowance = 1e-12 * math.fsum(map(abs, [*terms, rhs]))
+                # As docs/methods.md defines it: each sum is exact, and then rounded once.
+                excess = math.fsum(terms) - rhs
+                allowance = 1e-12 * (math.fsum(map(abs, terms)) + abs(rhs))
                 if (sense != ">=" and excess > allowance) or (
                     sense != "<=" and -excess > allowance
                 ):

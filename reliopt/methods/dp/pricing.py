@@ -68,7 +68,8 @@ class Pricer:
                 self._open_steps.append((part, kind, first, second))
                 self._hulls.append([])
             else:
-                self._hulls.append(merge(RULES[kind], self._hulls[first], self._hulls[second]))
+                halves = self._hulls[first], self._hulls[second]
+                self._hulls.append(merge(RULES[kind], *halves, search.check))
 
     @cached_property
     def _free_loops(self) -> list[int]:
@@ -76,16 +77,16 @@ class Pricer:
 
     def solve(self, prices: Sequence[float]) -> Priced:
         """One pass up the tree, and one relaxed pass through the cores if there are any."""
-        hulls = self._hulls.copy()
+        hulls, check = self._hulls.copy(), self.search.check
         for edge in self.free:
             price = prices[edge]
             _, closed, z, y, _, _ = self._chosen[edge]
             point = (price, price + closed, z, y, edge, None)
             hulls[edge] = [point] if price <= 0 else [NOT_CHOSEN, point] if y else [NOT_CHOSEN]
         for part, kind, first, second in self._open_steps:
-            hulls[part] = merge(RULES[kind], hulls[first], hulls[second])
-            if not part % _CHECK_EVERY or len(hulls[part]) > _CHECK_EVERY:
-                self.search.check()
+            hulls[part] = merge(RULES[kind], hulls[first], hulls[second], check)
+            if not part % _CHECK_EVERY:
+                check()
 
         root = self._problem.tree.root
         picks: list[Point] | None
@@ -115,23 +116,23 @@ class Pricer:
 
     def surroundings(self, priced: Priced, threshold: float) -> list[list[Point]]:
         """One pass down: for each part, the priced rests that can stay within the threshold."""
-        tree, hulls = self._problem.tree, priced.hulls
+        tree, hulls, check = self._problem.tree, priced.hulls, self.search.check
         outer: list[list[Point]] = [[]] * len(hulls)
         for core in tree.cores:
             for link in core:
-                outer[link.part] = neutral_surroundings(hulls[link.part], priced.bound)
+                outer[link.part] = neutral_surroundings(hulls[link.part], priced.bound, check)
         if tree.root is not None:
             rest = priced.bound - hulls[tree.root][-1][1] if tree.cores else priced.constant
             outer[tree.root] = [as_point((rest, 1.0, 0.0))]
         for part, kind, first, second in reversed(self._open_steps):
             for child, sibling in ((first, second), (second, first)):
                 if self._is_open[child]:
-                    points = merge(OUTER_RULES[kind], outer[part], hulls[sibling])
+                    points = merge(OUTER_RULES[kind], outer[part], hulls[sibling], check)
                     if len(points) > 1:
-                        points = within(points, hulls[child], threshold)
+                        points = within(points, hulls[child], threshold, check)
                     outer[child] = points
-            if not part % _CHECK_EVERY or len(outer[part]) > _CHECK_EVERY:
-                self.search.check()
+            if not part % _CHECK_EVERY:
+                check()
         return outer
 
     def edge_bounds(
@@ -143,6 +144,8 @@ class Pricer:
         """
         bounds = {}
         for edge in self.free:
+            if len(outer[edge]) > _CHECK_EVERY:
+                self.search.check()
             _, _, z, y, _, _ = self._chosen[edge]
             with_edge = priced.prices[edge] + completion(z, y, outer[edge])
             bounds[edge] = completion(1.0, 0.0, outer[edge]), with_edge

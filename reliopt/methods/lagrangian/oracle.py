@@ -39,6 +39,8 @@ class Oracle:
         # proves that there is none.
         worst = sorted((-log(p) for p in problem.p if p), reverse=True)[: problem.num_nodes - 1]
         self.ceiling = 1.001 * sum(worst) + 1e-6
+        # A unit of loss for where the designs at hand cannot fail, and so suggest none.
+        self.slightest = min((q for _, q, _ in problem.states if q), default=1.0)
 
     @property
     def cutoff(self) -> float:

@@ -14,6 +14,8 @@ from reliopt.methods.lagrangian.oracle import Column, Oracle
 _SMOOTHING = 0.5
 # A step that gains this share of what the master promised widens the box; a bad one narrows it.
 _GOOD_STEP, _BAD_STEP = 0.4, -1.0
+# After so many widenings the box grows ever faster: it may be hundreds of digits too small.
+_STEADY_WIDENINGS = 4
 
 
 class Relaxation:
@@ -29,7 +31,7 @@ class Relaxation:
         self._mixture: Mixture | None = None
         self._known: set[bytes] = set()  # the designs in the master
         worst = max((column.loss for column in self._columns), default=0.0)
-        self._scale = max(min(oracle.search.loss, worst), 1e-290)
+        self._scale = max(min(oracle.search.loss, worst or oracle.slightest), 1e-290)
         typical = float(np.abs(self.best.priced.prices).mean()) or self._scale / len(pricer.free)
         self._radius = 2 * typical
 
@@ -42,6 +44,7 @@ class Relaxation:
         if not (self._columns and self._num_rows):
             return
         smoothing, value_at_widening, has_tried = _SMOOTHING, -inf, False
+        widenings = 0
         for _ in range(300 + 50 * self._num_rows):
             if self.is_cut_off:
                 return
@@ -60,7 +63,9 @@ class Relaxation:
             is_stuck = has_tried and self.best.value < value_at_widening + enough
             if is_stuck or not mixture.is_boxed_in or self._radius > 1e9 * self._oracle.ceiling:
                 return
-            self._radius, value_at_widening, has_tried = 4 * self._radius, self.best.value, False
+            widenings += 1
+            self._radius *= 2.0 ** max(2, widenings - _STEADY_WIDENINGS)
+            value_at_widening, has_tried = self.best.value, False
 
     def point(self) -> Floats | None:
         """Each edge's share in the last mixture."""

@@ -45,12 +45,13 @@ class CorePricer:
         self._guides = []
         shares = np.ones((1, 1))
         for stage in self._stages:
+            search.check(40 * stage.size)
             self._guides.append(Guide(np.zeros(1), shares))
             shares = advance(stage, shares, 0.25, 0.75)[1]
 
     @cached_property
     def _endings(self) -> list[Mask | None]:
-        return endings_after(self._stages)
+        return endings_after(self._stages, self._search.check)
 
     def solve(self, hulls: list[list[Point]]) -> tuple[float, list[Point] | None]:
         """A bound on the least priced loss, and a design that comes close to it."""

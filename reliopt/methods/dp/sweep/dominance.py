@@ -8,6 +8,7 @@ ways, can go.
 import numpy as np
 
 from reliopt.arrays import Floats, Indices, Mask
+from reliopt.kernels import Check
 from reliopt.reliability.sweep import Stage
 
 _MOST_CELLS = 1_500_000
@@ -15,11 +16,12 @@ _BATCH = 256
 _QUICK_COLUMNS = 8
 
 
-def endings_after(stages: list[Stage]) -> list[Mask | None]:
+def endings_after(stages: list[Stage], check: Check) -> list[Mask | None]:
     """After each stage, a row for each way: which partitions it connects. None if too many."""
     endings: list[Mask | None] = [None] * len(stages)
     rows: Mask | None = None
     for index in reversed(range(len(stages))):
+        check(0)
         stage = stages[index]
         if stage.size == 1:
             rows = np.ones((1, 1), dtype=bool)
@@ -33,8 +35,9 @@ def endings_after(stages: list[Stage]) -> list[Mask | None]:
     return endings
 
 
-def undominated(loss: Floats, shares: Floats, use: Floats, endings: Mask) -> Indices:
+def undominated(loss: Floats, shares: Floats, use: Floats, endings: Mask, check: Check) -> Indices:
     """The indices of the partial designs to keep. `use` has a column for each resource."""
+    check(40 * len(loss) * len(endings) + 16 * endings.size)
     connects = endings.T.astype(float)
     with np.errstate(divide="ignore", over="ignore"):
         scores = loss[:, None] + np.log1p((shares @ (1 - connects)) / (shares @ connects))
@@ -50,6 +53,7 @@ def undominated(loss: Floats, shares: Floats, use: Floats, endings: Mask) -> Ind
 
     kept = np.zeros(0, dtype=np.intp)
     for start in range(0, len(table), _BATCH):
+        check(0)
         batch = np.arange(start, min(start + _BATCH, len(table)))
         rivals = np.concatenate([kept, batch])
         beats = rivals < batch[:, None]
@@ -59,6 +63,7 @@ def undominated(loss: Floats, shares: Floats, use: Floats, endings: Mask) -> Ind
         victim, rival = batch[victim], rivals[rival]
         column, step = quick, 8
         while len(victim) and column < table.shape[1]:
+            check(0)
             columns = slice(column, column + step)
             holds = (table[rival, columns] <= lenient[victim, columns]).all(axis=1)
             victim, rival = victim[holds], rival[holds]

@@ -1,6 +1,5 @@
 """The labelled program along the sweep: partial designs, each a vector over the partitions."""
 
-from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliopt.arrays import Floats, Indices, Mask
+from reliopt.kernels import Check
 from reliopt.methods.dp.sweep.dominance import undominated
 from reliopt.methods.dp.sweep.outlook import Choices, Guide, least_losses
 from reliopt.methods.dp.tree.bulk import as_floats
@@ -39,11 +39,11 @@ def sweep_forward(
     endings: list[Mask | None] | None,
     screen: Screen,
     room: int,
-    check: Callable[[float], None],
+    check: Check,
 ) -> Outcome:
     """Extend every partial design that passes the screen, or the `room` most promising."""
     prices, limits = np.array(screen.prices), np.array(screen.limits)
-    needs = _least_use(stages, choices)
+    needs = _least_use(stages, choices, check)
     loss, use, shares = np.zeros(1), needs[-1][:1], np.ones((1, 1))
     intact = np.zeros(1, dtype=np.intp)  # the partition if no link fails
     trail: list[tuple[Indices, Indices]] = []
@@ -53,6 +53,7 @@ def sweep_forward(
         priced = loss + np.asarray(use, dtype=float) @ prices
         guides.append(Guide(priced[:_GUIDE_SIZE].copy(), shares[:_GUIDE_SIZE].copy()))
         option_price = options.loss + np.asarray(options.use, dtype=float) @ prices
+        check(40 * len(outlook[index + 1]) * len(stage.split))
         split, joined = (outlook[index + 1].take(to, axis=1) for to in (stage.split, stage.joined))
 
         step = max(1, _CELLS_AT_ONCE // max(len(split), 4 * len(options.z)))
@@ -61,7 +62,7 @@ def sweep_forward(
             check(48 * sum(len(batch[0]) for batch in found))
             rows = slice(start, start + step)
             bounds = priced[rows, None] + option_price
-            bounds += least_losses(shares[rows], split, joined, options)
+            bounds += least_losses(shares[rows], split, joined, options, check)
             parent, option = np.nonzero(bounds <= screen.threshold)
             bound, parent = bounds[parent, option], parent + start
             state = np.where(
@@ -86,7 +87,7 @@ def sweep_forward(
 
         ways = endings[index] if endings else None
         if ways is not None and 16 < len(loss) <= _MOST_COMPARED:
-            kept = np.sort(undominated(loss, shares, as_floats(use), ways))
+            kept = np.sort(undominated(loss, shares, as_floats(use), ways, check))
             parent, option, intact = parent[kept], option[kept], intact[kept]
             loss, use, shares = loss[kept], use[kept], shares[kept]
         trail.append((parent, option))
@@ -98,11 +99,12 @@ def sweep_forward(
     return Outcome(picks[::-1], float(loss.min()), skipped, guides)
 
 
-def _least_use(stages: list[Stage], choices: list[Choices]) -> list[Floats]:
+def _least_use(stages: list[Stage], choices: list[Choices], check: Check) -> list[Floats]:
     """For each partition before each stage, how little of each resource can connect it."""
     dead = np.full((1, 2), inf)
     needs = [np.concatenate([np.zeros((1, 2), choices[0].use.dtype), dead])]
     for stage, options in zip(reversed(stages), reversed(choices)):
+        check(0)
         joining = options.use[options.y > 0].min(axis=0, initial=inf)
         splitting = options.use[options.y == 0].min(axis=0, initial=inf)
         need = np.minimum(needs[-1][stage.joined] + joining, needs[-1][stage.split] + splitting)

@@ -5,12 +5,12 @@ so similar rows are merged into their minimum. A merged row may choose its compl
 the partition, which can only help it, so the bound stays valid. With rows enough it is exact.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from reliopt.arrays import Floats, Indices
+from reliopt.kernels import Check
 from reliopt.reliability.sweep import Stage
 
 CUT_OFF = 1e290  # stands for an infinite loss, and can be subtracted from itself
@@ -39,7 +39,7 @@ def build_outlook(
     choices: list[Choices],
     guides: list[Guide],
     width: int,
-    check: Callable[[float], None],
+    check: Check,
 ) -> list[Floats]:
     """Up to `width` rows before each stage and after the last. The last column is "cut off"."""
     layers = [np.array([[0.0, CUT_OFF]])]
@@ -49,6 +49,7 @@ def build_outlook(
         split, joined = after.take(stage.split, axis=1), after.take(stage.joined, axis=1)
         rows = split[:0]
         for option in zip(options.loss, options.z, options.y):
+            check(0)
             if len(rows) > max(width, min(4 * width, _MOST_AT_ONCE - len(after))):
                 rows = _merged(rows, guide, width)
             rows = np.concatenate([rows, _before(split, joined, *option)])
@@ -70,17 +71,21 @@ def _before(split: Floats, joined: Floats, loss: float, z: float, y: float) -> F
     return joined + (loss - np.log(y + z * np.exp(lead)))
 
 
-def least_losses(shares: Floats, split: Floats, joined: Floats, options: Choices) -> Floats:
+def least_losses(
+    shares: Floats, split: Floats, joined: Floats, options: Choices, check: Check
+) -> Floats:
     """The least loss after each partial design (a row) takes each option (a column)."""
     floor = joined.min()
     result = np.empty((len(shares), len(options.z)))
     fails = [shares @ -np.expm1(floor - rows).T for rows in (split, joined)]
     for index, (z, y) in enumerate(zip(options.z, options.y)):
+        check(0)
         result[:, index] = (z * fails[0] + y * fails[1]).min(axis=1)
     if result.min() < 0.99:
         return floor - np.log1p(-np.minimum(result, 1.0) * (1 - 4e-15))
     works = [shares @ np.exp(floor - rows).T for rows in (split, joined)]
     for index, (z, y) in enumerate(zip(options.z, options.y)):
+        check(0)
         result[:, index] = (z * works[0] + y * works[1]).max(axis=1)
     return floor - np.log(result * (1 + 1e-14) + 1e-300)
 

@@ -1,17 +1,33 @@
 """The inner loops of `hull` and `labels` on arrays, for parts that have many points."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reliopt.arrays import Floats, Indices, Mask
+from reliopt.kernels import Check
 from reliopt.reliability.parts import Rule, parallel, series, turning_point
 
 Points = Sequence[tuple[Any, ...]]
+Item = TypeVar("Item")
 
+POINT_BYTES = 350  # a tuple, its floats, and its place in lists and arrays on the way
 _PAIRS_AT_ONCE = 2**15
+_ITEMS_A_CHECK = 2**12
+
+
+def paced(items: Iterable[Item], check: Check) -> Iterator[Item]:
+    """The items, with a look at the limits now and then."""
+
+    def chunks(rest: Iterator[Item]) -> Iterator[list[Item]]:
+        while chunk := list(islice(rest, _ITEMS_A_CHECK)):
+            yield chunk
+            check(0)
+
+    return chain.from_iterable(chunks(iter(items)))
 
 
 class Pairs(NamedTuple):
@@ -68,7 +84,7 @@ def _matching_pairs(firsts: Points, seconds: Points) -> Iterator[Pairs]:
     (low1, high1), (low2, high2) = ranges
 
     def indices() -> Iterator[tuple[Indices, Indices]]:
-        step = max(1, 32 * _PAIRS_AT_ONCE // len(seconds))
+        step = max(1, 8 * _PAIRS_AT_ONCE // len(seconds))
         for start in range(0, len(firsts), step):
             rows = slice(start, start + step)
             overlap = (low1[rows, None] <= high2) & (low2 <= high1[rows, None])
@@ -94,22 +110,33 @@ def concatenate(batches: list[Pairs]) -> Pairs:
     return Pairs(*map(np.concatenate, zip(*batches)))
 
 
-def hull_pairs(rule: Rule, firsts: Points, seconds: Points) -> Pairs:
+def hull_pairs(rule: Rule, firsts: Points, seconds: Points, check: Check) -> Pairs:
     """The combinations of two hulls that are on the new hull, and few others."""
+
+    def thinned(batches: list[Pairs]) -> Pairs:
+        pairs = concatenate(batches)
+        order = np.argsort(pairs.loss)
+        return _without_dents(pairs.take(order[_records(pairs.closed[order])]), check)
+
     kept: list[Pairs] = []
+    waiting = 0
     is_parallel = rule is parallel
     for batch in (
         _matching_pairs(firsts, seconds) if is_parallel else all_pairs(rule, firsts, seconds)
     ):
-        pairs = concatenate([*kept, batch])
-        order = np.argsort(pairs.loss)
-        kept = [_without_dents(pairs.take(order[_records(pairs.closed[order])]))]
-    return kept[0]
+        kept.append(thinned([batch]))
+        waiting += len(kept[-1].loss)
+        check(POINT_BYTES * waiting)
+        if waiting > max(_PAIRS_AT_ONCE, 2 * len(kept[0].loss)):
+            kept = [thinned(kept)]
+            waiting = len(kept[0].loss)
+    return thinned(kept) if len(kept) > 1 else kept[0]
 
 
-def _without_dents(front: Pairs) -> Pairs:
+def _without_dents(front: Pairs, check: Check) -> Pairs:
     """Drop points that are under the line between their neighbours, while there are many."""
     while True:
+        check(0)
         turns = _turns(front.loss, front.closed)
         is_corner = np.ones(len(front.loss), dtype=bool)
         is_corner[1:-1] = turns[:-1] < turns[1:]
@@ -130,11 +157,12 @@ def _records(values: Floats) -> Mask:
     return is_record
 
 
-def completion(z: Floats, y: Floats, surroundings: Points) -> Floats:
+def completion(z: Floats, y: Floats, surroundings: Points, check: Check) -> Floats:
     """`hull.completion` for many parts at once."""
     least = np.full(len(z), np.inf)
     step = max(1, _PAIRS_AT_ONCE // max(len(z), 1))
     for start in range(0, len(surroundings), step):
+        check(0)
         loss, z2, y2 = (c[:, None] for c in columns(surroundings[start : start + step], 0, 2, 3))
         with np.errstate(divide="ignore", invalid="ignore"):
             totals = loss + series(z, y, z2, y2, np.log1p)[0]
@@ -142,14 +170,21 @@ def completion(z: Floats, y: Floats, surroundings: Points) -> Floats:
     return least
 
 
-def undominated(pairs: Pairs, cost: Floats, count: Floats) -> Indices:
-    """Most dominated labels left out: those beaten by a record holder among the cheaper ones."""
+def undominated(pairs: Pairs, cost: Floats, count: Floats, check: Check) -> Indices:
+    """Most dominated labels left out: those beaten by a record holder among the cheaper ones.
+
+    The others come in order of count, and then of cost.
+    """
     loss, closed = pairs.loss, pairs.closed
     cost, count = as_floats(cost), as_floats(count)
-    order = np.lexsort((closed, cost, count))
+    order = np.argsort(closed)
+    for key in (cost, count):  # not `lexsort`, which on millions would be long deaf to the limits
+        check(0)
+        order = order[np.argsort(key[order], kind="stable")]
     kept = []
     for group in np.split(order, np.flatnonzero(np.diff(count[order])) + 1):
         for key in (closed, loss):
+            check(0)
             is_record = _records(key[group])
             holder = group[is_record][np.cumsum(is_record) - 1]
             group = group[

@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from reliopt.kernels import Check
 from reliopt.methods.dp.tree import bulk
 from reliopt.reliability.parts import ABSENT, Rule, State, closed_loss, series, turning_point
 
@@ -45,7 +46,7 @@ def chosen_edges(points: Iterable[Point]) -> list[int]:
     return edges
 
 
-def upper_hull(points: list[Point]) -> list[Point]:
+def upper_hull(points: list[Point], check: Check | None = None) -> list[Point]:
     """The points that are best for some β, in order of rising β. Reorders `points`."""
     if len(points) < 2:
         return points
@@ -60,7 +61,7 @@ def upper_hull(points: list[Point]) -> list[Point]:
         return front
 
     hull, turns = front[:1], [-inf]
-    for point in front[1:]:
+    for point in bulk.paced(front[1:], check) if check else front[1:]:
         while (turn := turning_point(hull[-1], point)) <= turns[-1]:
             hull.pop()
             turns.pop()
@@ -69,20 +70,16 @@ def upper_hull(points: list[Point]) -> list[Point]:
     return hull
 
 
-def merge(rule: Rule, firsts: list[Point], seconds: list[Point]) -> list[Point]:
+def merge(rule: Rule, firsts: list[Point], seconds: list[Point], check: Check) -> list[Point]:
     """The hull of a part, from the hulls of its halves."""
     if len(firsts) * len(seconds) > MANY_PAIRS:
-        kept = bulk.hull_pairs(
-            rule,
-            firsts,
-            seconds,
-        )
-        columns = (column.tolist() for column in (kept.loss, kept.closed, kept.z, kept.y))
+        kept = bulk.hull_pairs(rule, firsts, seconds, check)
+        columns = (kept.loss.data, kept.closed.data, kept.z.data, kept.y.data)
         halves = (
-            [firsts[i] for i in kept.first.tolist()],
-            [seconds[j] for j in kept.second.tolist()],
+            map(firsts.__getitem__, kept.first.data),
+            map(seconds.__getitem__, kept.second.data),
         )
-        return upper_hull(list(zip(*columns, *halves)))
+        return upper_hull(list(bulk.paced(zip(*columns, *halves), check)), check)
     points = []
     for first in firsts:
         own, _, z1, y1, _, _ = first
@@ -107,16 +104,18 @@ def completion(z: float, y: float, surroundings: list[Point]) -> float:
     return least
 
 
-def within(points: list[Point], surroundings: list[Point], threshold: float) -> list[Point]:
+def within(
+    points: list[Point], surroundings: list[Point], threshold: float, check: Check
+) -> list[Point]:
     """The points that some surroundings complete to a loss of `threshold` or less."""
     if len(points) * len(surroundings) > MANY_PAIRS:
         loss, z, y = bulk.columns(points, 0, 2, 3)
-        kept = np.flatnonzero(loss + bulk.completion(z, y, surroundings) <= threshold)
+        kept = np.flatnonzero(loss + bulk.completion(z, y, surroundings, check) <= threshold)
         return [points[index] for index in kept.tolist()]
     return [p for p in points if p[0] + completion(p[2], p[3], surroundings) <= threshold]
 
 
-def neutral_surroundings(hull: list[Point], loss: float) -> list[Point]:
+def neutral_surroundings(hull: list[Point], loss: float, check: Check) -> list[Point]:
     """Surroundings for a part of which only a bound, `loss`, is known on the whole network.
 
     A design of the part is worse than the hull by at least its least regret over all β, and
@@ -126,10 +125,11 @@ def neutral_surroundings(hull: list[Point], loss: float) -> list[Point]:
     turns = [-inf, *(turning_point(*pair) for pair in pairwise(hull)), inf]
     surroundings = []
     for turn in turns:
+        check(0)
         odds = exp(-abs(turn))
         small, large = odds / (1 + odds), 1 / (1 + odds)
         z, y = (large, small) if turn > 0 else (small, large)
         best = completion(z, y, hull)
         if best < inf:
             surroundings.append(as_point((loss - best, z, y)))
-    return upper_hull(surroundings)
+    return upper_hull(surroundings, check)

@@ -14,6 +14,7 @@ from operator import itemgetter
 import numpy as np
 
 from reliopt.arrays import Floats
+from reliopt.kernels import Check
 from reliopt.methods.dp.resources import Amounts
 from reliopt.methods.dp.tree import bulk
 from reliopt.methods.dp.tree.hull import (
@@ -31,7 +32,6 @@ Label = Point
 
 COST, COUNT = 6, 7
 _BY_USE = itemgetter(COUNT, COST)
-_LABEL_BYTES = 300
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class TreeLabels:
         is_open = bytearray(len(labels))
         for edge in free:
             is_open[edge] = True
-            labels[edge] = _undominated([self._absent, self._chosen[edge]])
+            labels[edge] = _undominated([self._absent, self._chosen[edge]], None)
         for part, (kind, first, second) in enumerate(self._tree.steps, self._tree.num_edges):
             if is_open[first] or is_open[second]:
                 self._search.check()
@@ -94,9 +94,10 @@ class TreeLabels:
         screen: Screen,
         outer: list[Point] | None,
     ) -> list[Label]:
-        if len(firsts) * len(seconds) <= MANY_PAIRS:
+        check, num_pairs = self._search.check, len(firsts) * len(seconds)
+        if num_pairs <= MANY_PAIRS and num_pairs * len(outer or ()) <= MANY_PAIRS**2:
             pairs = ((first, second) for first in firsts for second in seconds)
-            return _undominated(_combined(rule, pairs, screen, outer))
+            return _undominated(_combined(rule, pairs, screen, outer), None)
 
         cost1, count1, cost2, count2 = (
             np.array([label[field] for label in half])
@@ -110,7 +111,7 @@ class TreeLabels:
 
         def thinned(batches: list[bulk.Pairs]) -> bulk.Pairs:
             batch = bulk.concatenate(batches)
-            return batch.take(bulk.undominated(batch, *use(batch)))
+            return batch.take(bulk.undominated(batch, *use(batch), check))
 
         kept: list[bulk.Pairs] = []
         waiting = 0
@@ -119,16 +120,17 @@ class TreeLabels:
             passes = (cost <= screen.limits[0]) & (count <= screen.limits[1])
             if outer is not None:
                 priced = batch.loss + screen.prices[0] * cost + screen.prices[1] * count
-                passes &= priced + bulk.completion(batch.z, batch.y, outer) <= screen.threshold
+                priced += bulk.completion(batch.z, batch.y, outer, check)
+                passes &= priced <= screen.threshold
             kept.append(batch.take(passes))
             waiting += len(kept[-1].loss)
+            check(bulk.POINT_BYTES * waiting)
             if waiting > max(2**17, 4 * len(kept[0].loss)):
                 kept = [thinned(kept)]
                 waiting = len(kept[0].loss)
-            self._search.check(_LABEL_BYTES * waiting)
         best = thinned(kept)
-        pairs = ((firsts[i], seconds[j]) for i, j in zip(best.first.tolist(), best.second.tolist()))
-        return _undominated(_combined(rule, pairs, screen, None))
+        pairs = ((firsts[i], seconds[j]) for i, j in zip(best.first.data, best.second.data))
+        return _undominated(_combined(rule, bulk.paced(pairs, check), screen, None), check)
 
 
 def _combined(
@@ -152,15 +154,20 @@ def _combined(
     return labels
 
 
-def _undominated(labels: list[Label]) -> list[Label]:
-    """Those on the hull of all labels with the same count and no more cost."""
+def _undominated(labels: list[Label], check: Check | None) -> list[Label]:
+    """Those on the hull of all labels with the same count and no more cost.
+
+    Many labels come with a `check`, and already in order.
+    """
     if len(labels) < 2:
         return labels
     kept = []
     hull: list[Label] = []
     hull_count = None
-    for (count, cost), group in groupby(sorted(labels, key=_BY_USE), key=_BY_USE):
-        hull = upper_hull([*(hull if count == hull_count else ()), *group])
+    for (count, cost), group in groupby(labels if check else sorted(labels, key=_BY_USE), _BY_USE):
+        if check:
+            check(0)
+        hull = upper_hull([*(hull if count == hull_count else ()), *group], check)
         hull_count = count
         kept += [label for label in hull if label[COST] == cost]
     return kept
