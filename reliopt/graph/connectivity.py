@@ -3,7 +3,7 @@
 These run inside solves that take milliseconds, less than NetworkX takes to import.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 Ends = Sequence[tuple[int, int]]
 
@@ -71,3 +71,12 @@ def blocks(ends: Ends) -> list[list[int]]:
                         found.append(open_edges[mark:])
                         del open_edges[mark:]
     return found
+
+
+def edges_between(ends: Ends, terminals: Collection[int]) -> set[int]:
+    """The edges that are on some path from one terminal to another.
+
+    They are those that share a block with a new node that is joined to every terminal.
+    """
+    around = blocks([*ends, *((-1, terminal) for terminal in terminals)])
+    return {e for block in around if max(block) >= len(ends) for e in block if e < len(ends)}

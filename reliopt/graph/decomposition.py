@@ -1,18 +1,20 @@
 """Series and parallel reductions: finds the composition sequence of Barrera et al., section 2."""
 
 from collections import deque
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reliopt.graph.connectivity import Ends, blocks
+from reliopt.graph.connectivity import Ends, blocks, edges_between
 
-SERIES, PARALLEL, JOIN = range(3)
+# A series step removes a terminal, and a chain step a node that need not be reached.
+SERIES, PARALLEL, JOIN, CHAIN = range(4)
 
 Step = tuple[int, int, int]
 
 
 class Link(NamedTuple):
-    """A part and its two terminals."""
+    """A part and its two ends."""
 
     u: int
     v: int
@@ -40,6 +42,20 @@ class Decomposition:
         return self.num_edges + len(self.steps)
 
 
+class Roles(NamedTuple):
+    """Which reductions hold where not every node is a terminal that is always up.
+
+    Nodes and risks are parts of their own, like edges. Node v is part len(ends) + v.
+    """
+
+    num_elements: int
+    terminals: Collection[int]
+    steady: Collection[int]  # the terminals that are always up
+    relays: Mapping[int, bool]  # other nodes that share no risk, and whether each can fail
+    shared: Collection[int]  # the edges that share a risk
+    vital: Sequence[int]  # the parts that have to work, whatever else does
+
+
 def decompose(ends: Ends) -> Decomposition:
     """Reduce a connected multigraph as far as it goes, in linear time."""
     builder = _Builder(len(ends))
@@ -50,19 +66,43 @@ def decompose(ends: Ends) -> Decomposition:
         for block in blocks([(link.u, link.v) for link in left])
     )
     cores = [core for core in reduced if core]
-    root = None
-    for part in builder.closed:
-        root = part if root is None else builder.compose(JOIN, root, part)
+    return builder.finish(cores, [e for e, (u, v) in enumerate(ends) if u == v])
 
-    tops = [link.part for core in cores for link in core] + ([] if root is None else [root])
-    steps, renamed = _balance(len(ends), builder.steps, tops)
-    return Decomposition(
-        num_edges=len(ends),
-        steps=steps,
-        root=None if root is None else renamed[root],
-        cores=[[link._replace(part=renamed[link.part]) for link in core] for core in cores],
-        loops=[e for e, (u, v) in enumerate(ends) if u == v],
-    )
+
+def decompose_by_roles(ends: Ends, roles: Roles) -> Decomposition:
+    """The same for any graph and any terminals, with one core at most.
+
+    `num_edges` then counts all elements, and `loops` has every edge that is on no path between
+    terminals. A terminal that has no links left is in the core as a loop of its own part.
+    """
+    useful = edges_between(ends, roles.terminals)
+    links = [Link(*ends[e], e) for e in sorted(useful)]
+    core = [link for link in links if link.part in roles.shared]
+    kept = {node for link in core for node in link[:2]}
+    builder = _Builder(roles.num_elements)
+    builder.closed += roles.vital
+    removed = set()
+
+    def removal(node: int, neighbours: Collection[int]) -> int | None:
+        if node in kept or not neighbours:
+            return None
+        if node in roles.relays:
+            return len(ends) + node if roles.relays[node] else _PASSED
+        if all(each in roles.steady for each in (node, *neighbours)):
+            removed.add(node)
+            return _REACHED
+        return None
+
+    core += builder.reduce([link for link in links if link.part not in roles.shared], removal)
+    alone = set(roles.terminals).difference(removed, *(link[:2] for link in core))
+    if core or len(alone) > 1:
+        core += [Link(node, node, len(ends) + node) for node in sorted(alone)]
+    return builder.finish([core] if core else [], [e for e in range(len(ends)) if e not in useful])
+
+
+# How a node is removed: it has to be reached, it may be passed by, or else its own part.
+_REACHED, _PASSED = -1, -2
+_Removal = Callable[[int, Collection[int]], int | None]
 
 
 class _Builder:
@@ -77,7 +117,7 @@ class _Builder:
         self.steps.append((kind, first, second))
         return self.num_edges + len(self.steps) - 1
 
-    def reduce(self, links: list[Link]) -> list[Link]:
+    def reduce(self, links: list[Link], removal: _Removal = lambda *_: _REACHED) -> list[Link]:
         """Remove nodes with one or two neighbours until none is left, and return the rest."""
         around: dict[int, dict[int, int]] = {}
 
@@ -94,16 +134,35 @@ class _Builder:
             node = queue.popleft()
             if node not in around or len(around[node]) > 2:
                 continue
+            if (how := removal(node, around[node])) is None:
+                continue
             neighbours = around.pop(node)
             for other in neighbours:
                 del around[other][node]
                 queue.append(other)
             if len(neighbours) == 2:
                 (u, first), (v, second) = neighbours.items()
-                attach(u, v, self.compose(SERIES, first, second))
-            else:
+                part = self.compose(SERIES if how == _REACHED else CHAIN, first, second)
+                attach(u, v, part if how < 0 else self.compose(CHAIN, part, how))
+            elif how == _REACHED:
                 self.closed.extend(neighbours.values())
         return [Link(u, v, part) for u in around for v, part in around[u].items() if u < v]
+
+    def finish(self, cores: list[list[Link]], loops: list[int]) -> Decomposition:
+        root = None
+        for part in self.closed:
+            root = part if root is None else self.compose(JOIN, root, part)
+        if not self.steps:
+            return Decomposition(self.num_edges, [], root, cores, loops)
+        tops = [link.part for core in cores for link in core] + ([] if root is None else [root])
+        steps, renamed = _balance(self.num_edges, self.steps, tops)
+        return Decomposition(
+            num_edges=self.num_edges,
+            steps=steps,
+            root=None if root is None else renamed[root],
+            cores=[[Link(u, v, renamed[part]) for u, v, part in core] for core in cores],
+            loops=loops,
+        )
 
 
 def _balance(num_edges: int, steps: list[Step], tops: list[int]) -> tuple[list[Step], list[int]]:

@@ -1,132 +1,142 @@
-"""An order of a core's links that keeps few nodes on the boundary of a sweep."""
+"""An order of a core's links in which a sweep meets few partitions."""
 
-from collections.abc import Callable, Iterator
-from operator import itemgetter
-from typing import Any
+from collections.abc import Collection, Sequence
+from itertools import chain
+from typing import NamedTuple
 
+import numpy as np
+
+from reliopt.graph.beam import beam_order
 from reliopt.graph.decomposition import Link
+from reliopt.graph.greedy import greedy_order
+from reliopt.graph.partitions import boundary_sizes, count_partitions, work_by_width
+from reliopt.kernels import Check, compiled, is_loaded
 
-MAX_WIDTH = 14  # a partition is packed into 64 bits, and wider boundaries have too many anyway
-_GROWTH = 3.6  # about how many times more partitions one more boundary node brings
-_MANY = 12  # a hub's neighbours are not all tried, or a wheel would take quadratic time
+NARROW = 14  # a sweep this wide is always tried
+LONGEST_SEARCH = 2e7  # in partitions that take as long: a second or two
+
+_QUICK_TRIES, _MOST_TRIES = 8, 256
+_QUICK_LINKS = 4_000  # the greedy order's first tries take in about so many links in all
+_COMPILED_LINKS = 100_000  # and with more than these they are worth loading Numba
+_LARGE_SWEEP = 3e7  # partitions; a sweep like this loads Numba anyway
+_COUNTING_COST = 100  # of judging an order, in partitions for each link
+_BEAM_COST = 150  # of a narrow beam search, in partitions for each node and unit of beam
+_CLEARLY_FEWER = 0.6  # the count is rough, so a near tie is no reason to turn an order round
+
+
+class Order(NamedTuple):
+    """In `gradual`, each node brings its links to earlier nodes, so that most of the probability
+    stays in few partitions. `links` has the fewest partitions: it may be the reverse.
+    """
+
+    links: list[Link]
+    gradual: list[Link]
+    partitions: float
 
 
 def sweep_order(
-    core: list[Link], effort: float = 1.0, check: Callable[[], None] = lambda: None
-) -> list[Link]:
-    """The links, node by node, in the best order that a beam search finds.
+    core: list[Link],
+    effort: float = 1.0,
+    check: Check = lambda _: None,
+    groups: Sequence[Collection[int]] = (),
+    longest: float = LONGEST_SEARCH,
+) -> Order:
+    """The best order that a search finds while it stays cheap beside the sweep that it shortens.
 
-    The beam is widened while the search stays cheap beside the sweep that it shortens.
-    `effort` is the number of sweeps expected.
+    `effort` is the number of sweeps expected. The nodes of each of `groups` are kept together.
     """
-    names = list(dict.fromkeys(node for link in core for node in link[:2]))
-    index = {name: position for position, name in enumerate(names)}
-    neighbours: list[list[int]] = [[] for _ in names]
-    for u, v, _ in core:
-        neighbours[index[u]].append(index[v])
-        neighbours[index[v]].append(index[u])
+    loops = [link for link in core if link.u == link.v]
+    if len(loops) == len(core):
+        return Order(core, core, len(core))
+    # A group is a node of its own, with links of no part.
+    ties = [Link(~index, node, -1) for index, group in enumerate(groups) for node in group]
+    graph = _Graph([link for link in core if link.u != link.v] + ties)
+    tries = max(2, min(_QUICK_TRIES, _QUICK_LINKS // len(core)))
+    gradual, work = graph.greedy(tries, is_loaded() or tries * len(core) > _COMPILED_LINKS, check)
+    if effort * work < _COUNTING_COST * len(core):
+        links, partitions = gradual, work
+    else:
+        gradual = _searched(graph, gradual, effort, longest, check)
+        forward, backward = count_partitions(gradual), count_partitions(gradual[::-1])
+        is_turned = backward < _CLEARLY_FEWER * forward
+        links, partitions = (gradual[::-1], backward) if is_turned else (gradual, forward)
+    if loops or ties:
+        links, gradual = (loops + [k for k in each if k.part >= 0] for each in (links, gradual))
+    return Order(links, gradual, partitions)
 
+
+class _Graph:
+    """Links, with their nodes numbered from 0 and each pair of neighbours once."""
+
+    def __init__(self, links: list[Link]) -> None:
+        self._links = links
+        index: dict[int, int] = {}
+        number = index.setdefault
+        self._ends = [(number(u, len(index)), number(v, len(index))) for u, v, _ in links]
+        self.pairs = dict.fromkeys([(u, v) if u < v else (v, u) for u, v in self._ends])
+        self.num_nodes = len(index)
+
+    def greedy(self, tries: int, is_compiled: bool, check: Check) -> tuple[list[Link], float]:
+        ends = np.fromiter(chain.from_iterable(self.pairs), np.intp)
+        search = compiled(greedy_order, check) if is_compiled else greedy_order
+        nodes, work = search(ends, self.num_nodes, tries)
+        return self.links_by_node(nodes.tolist()), float(work)
+
+    def links_by_node(self, nodes: list[int]) -> list[Link]:
+        """Each node brings its links to earlier nodes, first those that finish a node off."""
+        rank, finished = [0] * len(nodes), [0] * len(nodes)
+        for position, node in enumerate(nodes):
+            rank[node] = position
+        spans = [(rank[u], rank[v]) for u, v in self._ends]
+        spans = [(a, b) if a < b else (b, a) for a, b in spans]
+        for early, late in spans:
+            if late > finished[early]:
+                finished[early] = late
+        keys = [(late, finished[early], early) for early, late in spans]
+        return [self._links[index] for index in sorted(range(len(keys)), key=keys.__getitem__)]
+
+
+def _searched(
+    graph: _Graph, best: list[Link], effort: float, longest: float, check: Check
+) -> list[Link]:
+    """Try more starts, and then ever wider beams."""
+    sizes = boundary_sizes(best)
+
+    def consider(links: list[Link]) -> None:
+        nonlocal best, sizes
+        if work_by_width(others := boundary_sizes(links)) <= work_by_width(sizes):
+            best, sizes = links, others
+
+    tries = int(min(_MOST_TRIES, longest / (10 * len(best))))
+    if work_by_width(sizes) > _LARGE_SWEEP and tries > _QUICK_TRIES:
+        consider(graph.greedy(tries, True, check)[0])
+
+    size, beam = graph.num_nodes, 2
+    neighbours: list[list[int]] = [[] for _ in range(size)]
+    for u, v in graph.pairs:
+        neighbours[u].append(v)
+        neighbours[v].append(u)
     rim = _breadth_first(neighbours, _breadth_first(neighbours, 0)[-1])
-    candidates = [_links_by_node(core, [names[node] for node in rim])]
-    beam = 2
+    consider(graph.links_by_node(rim))
     while True:
-        starts = dict.fromkeys([rim[0], rim[-1], *rim[:: max(1, len(rim) // beam)]])
-        nodes = _beam_search(neighbours, list(starts), beam, check)
-        if nodes:
-            candidates.append(_links_by_node(core, [names[node] for node in nodes]))
-        best = min(candidates, key=_sweep_work)
-        beam *= 4
-        search_work = 150 * beam * len(names)
-        if search_work > min(effort * _sweep_work(best), 2e7):
+        cost, widest = _BEAM_COST * beam * size, max(NARROW, max(sizes) + 1)
+        if cost > effort * work_by_width(sizes):
             return best
-
-
-def boundary_sizes(links: list[Link]) -> list[int]:
-    """How many nodes are on the boundary while each link is taken in."""
-    last = {node: position for position, link in enumerate(links) for node in link[:2]}
-    boundary: set[int] = set()
-    sizes = []
-    for position, (u, v, _) in enumerate(links):
-        boundary.update((u, v))
-        sizes.append(len(boundary))
-        boundary.difference_update(node for node in (u, v) if last[node] == position)
-    return sizes
-
-
-def _sweep_work(links: list[Link]) -> float:
-    return sum(_GROWTH ** min(size - 2, 200) for size in boundary_sizes(links))
+        if cost * (widest / NARROW) ** 2 * max(1, size / 500) > longest:
+            if beam > 2 or longest < LONGEST_SEARCH:
+                return best
+            widest = NARROW  # it gives up at once, unless the greedy order is far from the best
+        starts = dict.fromkeys([rim[0], rim[-1], *rim[:: max(1, size // beam)]])
+        if nodes := beam_order(neighbours, list(starts), beam, widest, check):
+            consider(graph.links_by_node(nodes))
+        beam *= 4
 
 
 def _breadth_first(neighbours: list[list[int]], start: int) -> list[int]:
+    """Those that cannot be reached come last."""
     order, seen = [start], {start}
     for node in order:
         fresh = [other for other in neighbours[node] if other not in seen]
         seen.update(fresh)
         order.extend(fresh)
-    return order
-
-
-def _links_by_node(core: list[Link], nodes: list[int]) -> list[Link]:
-    """Each node brings its links to earlier nodes, first those that finish a node off."""
-    rank = {node: position for position, node in enumerate(nodes)}
-    finished = dict.fromkeys(nodes, 0)
-    for u, v, _ in core:
-        finished[u], finished[v] = max(finished[u], rank[v]), max(finished[v], rank[u])
-
-    def key(link: Link) -> tuple[int, int, int]:
-        early, late = sorted(link[:2], key=rank.__getitem__)
-        return rank[late], finished[early], rank[early]
-
-    return sorted(core, key=key)
-
-
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
-def _beam_search(
-    neighbours: list[list[int]], starts: list[int], beam: int, check: Callable[[], None]
-) -> list[int]:
-    """A node order of little work, or none if every one that is tried gets too wide.
-
-    A state is (rank, work, open links, unplaced nodes as bits, boundary, trail).
-    """
-    adjacent = [sum(1 << other for other in others) for others in neighbours]
-    everything = (1 << len(neighbours)) - 1
-    states: list[tuple[float, float, int, int, list[int], Any]] = [
-        (0.0, 0.0, len(neighbours[node]), everything ^ (1 << node), [node], (node, None))
-        for node in starts
-    ]
-    for _ in range(len(neighbours) - 1):
-        check()
-        best: dict[int, tuple[float, float, int, int, list[int], Any]] = {}
-        for _, work, num_open, unplaced, boundary, trail in states:
-            waiting = [adjacent[node] & unplaced for node in boundary]
-            choices = 0
-            for mask in waiting:
-                choices |= mask if mask.bit_count() <= _MANY else mask & -mask
-            for node in _bits(choices):
-                bit = 1 << node
-                rest = unplaced ^ bit
-                stay = [other for other, mask in zip(boundary, waiting) if mask != bit]
-                forward = (adjacent[node] & rest).bit_count()
-                backward = len(neighbours[node]) - forward
-                width = min(len(boundary), len(stay) + 1) + (len(stay) == len(boundary))
-                total = work + backward * _GROWTH**width
-                if forward:
-                    stay.append(node)
-                opened = num_open + forward - backward
-                rank = total + 2 * opened * _GROWTH ** len(stay)
-                if len(stay) < MAX_WIDTH and (rest not in best or rank < best[rest][0]):
-                    best[rest] = (rank, total, opened, rest, stay, (node, trail))
-        states = sorted(best.values(), key=itemgetter(0))[:beam]
-        if not states:
-            return []
-    order, trail = [], states[0][5]
-    while trail:
-        node, trail = trail
-        order.append(node)
-    return order[::-1]
+    return order + [node for node in range(len(neighbours)) if node not in seen]

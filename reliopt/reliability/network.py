@@ -1,58 +1,121 @@
 """A network as its reliability sees it: numbered nodes and edges, with no costs and no limits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress
 from math import prod
+from typing import NamedTuple
 
 from reliopt.elements import SMALLEST_P
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import Components, Ends
-from reliopt.graph.decomposition import Decomposition, decompose
+from reliopt.graph.decomposition import Decomposition, decompose, decompose_by_roles
+from reliopt.graph.order import LONGEST_SEARCH
 from reliopt.instance import Instance
+from reliopt.kernels import Check
+from reliopt.reliability.failures import Failures
 from reliopt.reliability.parts import State
 from reliopt.reliability.sweep import Sweep
 
 Design = bytes  # one byte an edge: 1 if it is chosen
 
+# What one sweep for a value weighs in the search for an order: less than 1, as it is compiled
+# and the search is not.
+ONE_PASS = 0.15
+
+
+def unchecked(_bytes_wanted: float) -> None:
+    """The check of a caller with no limits."""
+
+
+class Breadth(NamedTuple):
+    """The nodes that a sweep has open at once, and roughly its partitions in all stages."""
+
+    width: int
+    partitions: float
+
 
 class Network:
-    """Keeps its decomposition and its sweep, once they have been asked for."""
+    """Keeps its decomposition and its sweep, once they have been asked for.
 
-    def __init__(self, num_nodes: int, ends: Ends, states: Sequence[State]) -> None:
-        self.num_nodes, self.ends, self.states = num_nodes, ends, states
+    `states` are the edges'. `failures` is None if only edges fail and all nodes are terminals.
+    """
+
+    def __init__(
+        self, num_nodes: int, ends: Ends, states: Sequence[State], failures: Failures | None = None
+    ) -> None:
+        self.num_nodes, self.ends, self.states, self.failures = num_nodes, ends, states, failures
         self._sweep: Sweep | None = None
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
         index = {node.id: position for position, node in enumerate(instance.nodes)}
         ends = [(index[edge.u], index[edge.v]) for edge in instance.edges]
-        return cls(len(index), ends, [(0.0, edge.q, edge.p) for edge in instance.edges])
+        states = [(0.0, edge.q, edge.p) for edge in instance.edges]
+        return cls(len(index), ends, states, Failures.of(instance))
 
     def restricted(self, design: Design) -> "Network":
         """The design's own graph: every node, and the chosen edges."""
         ends, states = list(compress(self.ends, design)), list(compress(self.states, design))
-        return Network(self.num_nodes, ends, states)
+        failures = self.failures and self.failures.restricted(design)
+        return Network(self.num_nodes, ends, states, failures)
+
+    @property
+    def element_states(self) -> list[State]:
+        """Those of the edges, and with `failures` those of the nodes and the risks."""
+        return [*self.states, *(self.failures.states if self.failures else ())]
+
+    @property
+    def terminals(self) -> Sequence[int]:
+        return sorted(self.failures.terminals) if self.failures else range(self.num_nodes)
 
     @cached_property
     def is_connected(self) -> bool:
-        return Components(self.num_nodes, self.ends).count == 1
+        """Whether the terminals are, when nothing fails."""
+        pieces = Components(self.num_nodes, self.ends)
+        return pieces.count == 1 or len(set(map(pieces.find, self.terminals))) == 1
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Terminals that are apart can only be a success if they are allowed to be down."""
+        return not self.is_connected and not (self.failures and self.failures.survivors)
 
     @cached_property
     def tree(self) -> Decomposition:
-        """Meaningful for a connected graph only."""
-        return decompose(self.ends)
+        """Meaningless for a hopeless network."""
+        if self.failures is None:
+            return decompose(self.ends)
+        return decompose_by_roles(self.ends, self.failures.roles)
 
-    def sweep(self, effort: float = 1.0, check: Callable[[], None] = lambda: None) -> Sweep:
-        """The sweep of the cores, if their probabilities stay inside floating point."""
-        if self._sweep is None:
-            sweep = Sweep(self.tree.cores, effort, check)
-            # One partition can be less likely than another by a factor p for each open node.
-            smallest = sorted(p for _, _, p in self.states if p)[: sweep.width - 1]
-            if prod(smallest) < SMALLEST_P:
-                raise InputError(
-                    f"probabilities as small as {smallest[0]:g} would underflow in a network of "
-                    f"width {sweep.width}: write 0 for them"
-                )
-            self._sweep = sweep
+    @cached_property
+    def breadth(self) -> Breadth:
+        """At a glance: a longer search for an order may find less."""
+        if self.is_hopeless or not self.tree.cores:
+            return Breadth(2, 0.0)
+        sweep = self.any_sweep(ONE_PASS, 0, unchecked)
+        return Breadth(sweep.width, sweep.partitions)
+
+    def sweep(self, effort: float = 1.0, check: Check = unchecked) -> Sweep:
+        """The sweep of the cores, if it may fit and its probabilities stay in floating point."""
+        sweep = self.any_sweep(effort, LONGEST_SEARCH, check)
+        sweep.require_hope()
+        self.require_no_underflow(sweep.width)
+        return sweep
+
+    def any_sweep(self, effort: float, longest_search: float, check: Check) -> Sweep:
+        """The sweep of the cores, however wide. It is ordered anew only for a longer search."""
+        if self._sweep is None or self._sweep.search < (longest_search, effort):
+            self._sweep = Sweep(
+                self.tree.cores, self.failures, self.is_connected, effort, longest_search, check
+            )
+        self._sweep.check = check
         return self._sweep
+
+    def require_no_underflow(self, width: int) -> None:
+        """One partition can be less likely than another by a factor p for each open node."""
+        smallest = sorted(p for _, _, p in self.element_states if p)[: width - 1]
+        if prod(smallest) < SMALLEST_P:
+            raise InputError(
+                f"probabilities as small as {smallest[0]:g} would underflow in a network of "
+                f"width {width}: write 0 for them"
+            )

@@ -45,12 +45,23 @@ def _beside(_z1: Any, _y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[A
     return log1p(z2 / y2), 1.0, 0.0
 
 
+def chain(z1: Any, y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[Any, Any, Any]:
+    """In series through a node that need not be reached: both halves have to be joined."""
+    return 0.0, z1 + y1 * z2, y1 * y2
+
+
+def _along(z1: Any, y1: Any, z2: Any, y2: Any, log1p: Any = log1p) -> tuple[Any, Any, Any]:
+    """What one half of a chain sees: it is needed only if the other half is joined."""
+    omega = y1 + z1 * y2
+    return log1p(z1 * z2 / omega), z1 * y2 / omega, y1 / omega
+
+
 # By the kind of a step of the decomposition.
-RULES: tuple[Rule, ...] = (series, parallel, join)
+RULES: tuple[Rule, ...] = (series, parallel, join, chain)
 
 # Everything outside a part is itself a part, in parallel with it. A child's surroundings come
 # from (its parent's surroundings, its sibling) by these rules.
-OUTER_RULES: tuple[Rule, ...] = (series, parallel, _beside)
+OUTER_RULES: tuple[Rule, ...] = (series, parallel, _beside, _along)
 
 
 def combine(rule: Rule, first: State, second: State) -> State:

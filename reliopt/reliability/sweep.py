@@ -1,30 +1,27 @@
-"""The sweep through the cores: partitions of the boundary, and how each link maps them.
+"""The sweep through the cores: partitions of the boundary, and how each stage maps them."""
 
-A partition is one 64-bit word. Each boundary node has a slot of four bits, which holds the
-slot of the member of its block that leaves the boundary last. So a partition has one word, no
-word is ever renumbered, and a node that leaves while naming itself has been cut off.
-"""
-
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
+from functools import cached_property
+from math import fsum
 from typing import NamedTuple, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reliopt.arrays import Indices
 from reliopt.errors import InputError
 from reliopt.graph.decomposition import Link
-from reliopt.graph.order import MAX_WIDTH, boundary_sizes, sweep_order
+from reliopt.graph.order import NARROW, sweep_order
+from reliopt.kernels import Check
+from reliopt.reliability.failures import Failures
+from reliopt.reliability.frontier import Frontier
+from reliopt.reliability.parts import State
+from reliopt.reliability.plan import Plan, plan_sweep
+from reliopt.reliability.stepping import CUT_OFF, Targets
 
 MAX_PARTITIONS = 1_500_000
 MAX_STORED_PARTITIONS = 100_000_000
 MAX_SWEPT_PARTITIONS = 1_000_000_000
 
-_ONES = np.uint64(sum(1 << 4 * slot for slot in range(MAX_WIDTH)))
-_APART = np.uint64(sum(slot << 4 * slot for slot in range(MAX_WIDTH)))
-_CUT_OFF = np.uint64(2**64 - 1)
-_SLOT = np.uint64(15)
-_ONE, _TWO = np.uint64(1), np.uint64(2)
+_MISJUDGED = 4  # how many times too high the count of partitions is allowed to be
 
 
 class TooWide(InputError):
@@ -32,54 +29,84 @@ class TooWide(InputError):
 
 
 class Stage(NamedTuple):
-    """Where each partition goes if the part is `split` or `joined`.
+    """Where each partition goes if the part is `split` or `joined`: if it fails or works.
 
-    There are `size` partitions afterwards, and the index `size` means that a node is cut off.
+    There are `size` partitions afterwards, and the index `size` means that the network is down.
     """
 
     part: int
-    split: NDArray[np.int32]
-    joined: NDArray[np.int32]
+    split: Targets
+    joined: Targets
     size: int
 
 
 class Sweep:
-    """All cores, one after another. Each starts and ends with a single partition."""
+    """An order for each core, and the stages that it makes. `check` may be replaced."""
 
     def __init__(
         self,
         cores: list[list[Link]],
-        effort: float = 1.0,
-        check: Callable[[], None] = lambda: None,
+        failures: Failures | None,
+        is_connected: bool,
+        effort: float,
+        longest_search: float,
+        check: Check,
     ) -> None:
-        self._orders = [sweep_order(core, effort, check) for core in cores]
-        self._check = check
+        self.check, self.search = check, (longest_search, effort)
+        self._model = failures, is_connected
+        self._orders = [
+            sweep_order(core, effort, check, _risk_groups(core, failures), longest_search)
+            for core in cores
+        ]
         self._stored: list[Stage] | None = None
-        self.width = max(max(boundary_sizes(links)) for links in self._orders)
-        if self.width > MAX_WIDTH:
-            self._refuse(f"the limit is {MAX_WIDTH}")
+        self.plan = plan_sweep([order.links for order in self._orders], *self._model)
+        self.width = self.plan.width
+        # A rough count. Marks and nodes that are down multiply it by about the width.
+        self.partitions = sum(order.partitions for order in self._orders)
+        self.partitions *= self.width if self.plan.layout.marks else 1
+
+    @cached_property
+    def gradual_plan(self) -> Plan:
+        """The plan for a sweep that keeps only some of its partitions."""
+        return plan_sweep([order.gradual for order in self._orders], *self._model)
+
+    @property
+    def may_fit(self) -> bool:
+        """Whether an exact sweep is worth a try."""
+        return self.width <= NARROW or self.partitions <= _MISJUDGED * MAX_SWEPT_PARTITIONS
+
+    def require_hope(self) -> None:
+        if not self.may_fit:
+            self._refuse(f"the sweep would have some {self.partitions:.0e} states")
 
     def stages(self) -> list[Stage]:
         """Every stage, computed once and kept."""
         if self._stored is None:
-            self._stored = list(self._generate(MAX_STORED_PARTITIONS))
+            any_state = dict.fromkeys(self.plan.parts, (0.0, 0.5, 0.5))
+            frontier, stages = Frontier(self.plan, any_state, self.check, self.partitions), []
+            while not frontier.is_done:
+                frontier.advance(MAX_PARTITIONS, at_most_one=True)
+                self._require_room(frontier, MAX_PARTITIONS, MAX_STORED_PARTITIONS)
+                stages.append(last_stage(frontier))
+            self._stored = stages
         return self._stored
 
-    def __iter__(self) -> Iterator[Stage]:
-        """The stages for one pass, which holds only one of them at a time."""
-        return iter(self._stored) if self._stored else self._generate(MAX_SWEPT_PARTITIONS)
+    def loss(
+        self,
+        states: Sequence[State],
+        room: float = MAX_PARTITIONS,
+        most: float = MAX_SWEPT_PARTITIONS,
+    ) -> float:
+        """−log P[the cores work], from one pass that holds only one stage at a time."""
+        frontier = Frontier(self.plan, states, self.check, self.partitions)
+        while not frontier.is_done:
+            frontier.advance(room)
+            self._require_room(frontier, room, most)
+        return frontier.loss + self.own_loss(states)
 
-    def _generate(self, most: int) -> Iterator[Stage]:
-        total = 0
-        for links in self._orders:
-            for stage in _core_stages(links):
-                self._check()
-                total += stage.size
-                if stage.size > MAX_PARTITIONS:
-                    self._refuse(f"they can be joined in over {MAX_PARTITIONS:,} ways")
-                if total > most:
-                    self._refuse(f"the sweep has over {most:,} states in all")
-                yield stage
+    def own_loss(self, states: Sequence[State]) -> float:
+        """What is lost inside the cores' parts, whatever the sweep finds."""
+        return fsum([states[part][0] for part in self.plan.parts])
 
     def _refuse(self, reason: str) -> NoReturn:
         raise TooWide(
@@ -87,50 +114,28 @@ class Sweep:
             f"open at once, in the best order of links that was found), and {reason}"
         )
 
-
-def _core_stages(links: list[Link]) -> Iterator[Stage]:
-    leaves_at = {
-        node: 2 * position + side
-        for position, link in enumerate(links)
-        for side, node in enumerate(link[:2])
-    }
-    last_to_leave = links[-1].v
-    slots: dict[int, int] = {}
-    vacant = list(range(MAX_WIDTH))
-    slot_leaves_at = np.zeros(MAX_WIDTH, dtype=np.intp)
-    words = np.array([_APART])
-    for position, (u, v, part) in enumerate(links):
-        for node in (u, v):
-            if node not in slots:
-                slots[node] = vacant.pop()
-                slot_leaves_at[slots[node]] = leaves_at[node]
-        after = np.concatenate(
-            [words, _merged(words, slots[u], slots[v], slot_leaves_at), [_APART]]
-        )
-        is_cut_off = np.zeros(len(after), dtype=bool)
-        is_cut_off[-1] = True  # the spare word, so that "cut off" always has the last index
-        for node in (u, v):
-            if leaves_at[node] // 2 == position and node != last_to_leave:
-                slot = slots.pop(node)
-                vacant.append(slot)
-                mask = np.uint64(15 << 4 * slot)
-                change = (after ^ _APART) & mask
-                is_cut_off |= change == 0
-                after ^= change
-        after[is_cut_off] = _CUT_OFF
-        distinct, inverse = np.unique(after, return_inverse=True)
-        target = inverse.astype(np.int32)
-        yield Stage(part, target[: len(words)], target[len(words) : -1], len(distinct) - 1)
-        words = distinct[:-1]
+    def _require_room(self, frontier: Frontier, room: float, most: float) -> None:
+        if len(frontier.keys) > room:
+            self._refuse(f"they can be joined in over {room:,.0f} ways")
+        if frontier.swept > most:
+            self._refuse(f"the sweep has over {most:,.0f} states in all")
 
 
-def _merged(
-    words: NDArray[np.uint64], first: int, second: int, leaves_at: Indices
-) -> NDArray[np.uint64]:
-    """The partitions with the blocks of two slots made one."""
-    a, b = (words >> np.uint64(4 * first)) & _SLOT, (words >> np.uint64(4 * second)) & _SLOT
-    dropped = np.where(leaves_at[a.view(np.int64)] < leaves_at[b.view(np.int64)], a, b)
-    differs = words ^ (dropped * _ONES)
-    differs |= differs >> _ONE
-    differs |= differs >> _TWO
-    return words ^ ((~differs & _ONES) * (a ^ b))
+def last_stage(frontier: Frontier) -> Stage:
+    """The stage that has just been taken."""
+    size, part = len(frontier.keys), frontier.plan.parts[frontier.stage - 1]
+    targets = np.where(frontier.targets == CUT_OFF, np.int32(size), frontier.targets)
+    return Stage(part, targets[::2].copy(), targets[1::2].copy(), size)
+
+
+def _risk_groups(core: list[Link], failures: Failures | None) -> list[set[int]]:
+    """For each risk that stays open for more than one link, the nodes that it is needed at."""
+    if failures is None or not failures.threats:
+        return []
+    members: dict[int, dict[int, tuple[int, ...]]] = {}
+    for u, v, part in core:
+        threatened = {part: (u, v), failures.num_edges + u: (u,), failures.num_edges + v: (v,)}
+        for element, nodes in threatened.items():
+            for risk in failures.threats.get(element, ()):
+                members.setdefault(risk, {})[element] = nodes
+    return [set().union(*each.values()) for each in members.values() if len(each) > 1]

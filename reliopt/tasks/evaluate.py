@@ -8,8 +8,9 @@ from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import blocks
 from reliopt.instance import Instance
+from reliopt.reliability.importance import birnbaum_importance
 from reliopt.reliability.network import Network
-from reliopt.reliability.value import birnbaum_importance, network_loss
+from reliopt.reliability.value import network_loss
 from reliopt.result import Result
 from reliopt.search.conclusion import reliability_fields
 
