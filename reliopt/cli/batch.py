@@ -19,12 +19,13 @@ from reliopt.experiments.manifest import current_runs, load_manifest
 from reliopt.experiments.pool import run_all
 from reliopt.experiments.records import Record, describe_record
 from reliopt.experiments.runs import Run, parameter_sets
-from reliopt.experiments.slurm.arrays import array_folder, script, split_into_arrays
+from reliopt.experiments.slurm.arrays import Array, array_folder, make_array, script
 from reliopt.experiments.slurm.commands import site_array_size
 from reliopt.experiments.slurm.resources import Resources
-from reliopt.experiments.slurm.submissions import submit
+from reliopt.experiments.slurm.submissions import Submitter
 from reliopt.experiments.sources import Source
 from reliopt.experiments.tables import to_text
+from reliopt.experiments.waiting import wait_for_slurm
 from reliopt.methods.table import METHOD_NAMES, METHODS
 from reliopt.tasks.overrides import with_limits
 
@@ -51,7 +52,7 @@ _DEFAULT_ARRAY_SIZE = 1001
 @click.option("--status", "is_status", is_flag=True, help="Only show where the batch stands.")
 @click.option("--dry-run", is_flag=True, help="Print the runs or the Slurm scripts; do nothing.")
 @click.option("--slurm", is_flag=True, help="Submit the runs as Slurm job arrays.")
-@click.option("--wait", is_flag=True, help="Return only when Slurm has ended the tasks.")
+@click.option("--wait", is_flag=True, help="Feed Slurm the tasks, and wait for their end.")
 @click.option("--partition", metavar="NAME", help="Slurm partition.")
 @click.option("--account", metavar="NAME", help="Slurm account.")
 @click.option("--time", metavar="H:MM:SS", help="Wall time of a task [a little over --time-limit].")
@@ -111,20 +112,29 @@ def command(
             _show_work(folder, to_do, resources if slurm else None)
             return
         planning.save_plan(folder, plan)
+        submitter = Submitter(folder, to_do if slurm else [], resources, _show_array)
         if slurm:
-            _submit(folder, to_do, resources)
+            submitter.submit()
         else:
             _run_here(folder, to_do, jobs or 1)
+    if submitter.backlog:
+        _tell(
+            f"The site's limit leaves no room yet for {len(submitter.backlog)} of the runs: "
+            f"{submitter.refusal}\n"
+            + ("They follow as room is made." if wait else "With --wait they follow by themselves.")
+        )
     if wait:
-        status.wait_for_slurm(folder, plan.runs, _tell)
-    states = status.read_states(folder, plan.runs)
-    click.echo(f"{folder}: {status.describe_states(states)}")
-    if "failed" in states:
+        wait_for_slurm(folder, plan.runs, _tell, submitter)
+    standing = status.read_standing(folder, plan.runs)
+    click.echo(f"{folder}: {standing.describe()}")
+    if "failed" in standing.states:
         _tell("A failed run's result file gives the cause. --retry-failed repeats such runs.")
-    if "missing" in states or "interrupted" in states:
+    if "missing" in standing.states or "interrupted" in standing.states:
         logs = f" The tasks' logs are in {array_folder(folder)}." if slurm else ""
         _tell(f"The same command resumes the runs that did not finish.{logs}")
-    raise SystemExit(_exit_code(states, allow_failures))
+    _tell_if_blocked(standing)
+    code = _exit_code(standing.states, allow_failures)
+    raise SystemExit(exits.FAILED if submitter.backlog else code)
 
 
 def _check_usage(
@@ -143,8 +153,23 @@ def _show_status(folder: Path, wait: bool) -> None:
     manifest = load_manifest(folder)
     runs = current_runs(manifest)
     if wait:
-        status.wait_for_slurm(folder, runs, _tell)
-    click.echo(to_text(status.status_table(folder, manifest, runs)), nl=False)
+        wait_for_slurm(folder, runs, _tell)
+    standing = status.read_standing(folder, runs)
+    click.echo(to_text(status.status_table(folder, manifest, standing)), nl=False)
+    if reasons := standing.reasons("queued"):
+        _tell(f"Slurm's reason for the queued tasks: {reasons}")
+    _tell_if_blocked(standing)
+    if wait and "blocked" in standing.states:
+        raise SystemExit(exits.FAILED)
+
+
+def _tell_if_blocked(standing: status.Standing) -> None:
+    if "blocked" in standing.states:
+        jobs = " ".join(sorted({task.job for task in standing.waiting}))
+        _tell(
+            f"Slurm will never start the blocked tasks: {standing.reasons('blocked')}. Run "
+            f"`scancel --state=PENDING {jobs}`, and submit them with options that the site allows."
+        )
 
 
 def _show_work(folder: Path, runs: Sequence[Run], resources: Resources | None) -> None:
@@ -156,16 +181,12 @@ def _show_work(folder: Path, runs: Sequence[Run], resources: Resources | None) -
     except SolverError as error:
         size = _DEFAULT_ARRAY_SIZE
         _tell(f"Assuming Slurm's default MaxArraySize of {size}: {error}")
-    for array in split_into_arrays(folder, runs, resources, size):
-        click.echo(script(folder, array))
+    for start in range(0, len(runs), size):
+        click.echo(script(folder, make_array(folder, runs[start : start + size], resources)))
 
 
-def _submit(folder: Path, runs: Sequence[Run], resources: Resources) -> None:
-    if not runs:
-        return
-    arrays = split_into_arrays(folder, runs, resources, resources.array_size or site_array_size())
-    for array, job in submit(folder, arrays, in_turn=resources.concurrency is not None):
-        click.echo(f"Submitted job {job}, tasks 0-{len(array.runs) - 1}")
+def _show_array(array: Array, job: str) -> None:
+    click.echo(f"Submitted job {job}, tasks 0-{len(array.runs) - 1}")
 
 
 def _run_here(folder: Path, runs: Sequence[Run], jobs: int) -> None:
@@ -178,7 +199,7 @@ def _run_here(folder: Path, runs: Sequence[Run], jobs: int) -> None:
 
 
 def _exit_code(states: Sequence[str], allow_failures: bool) -> int:
-    if "failed" in states and not allow_failures:
+    if "blocked" in states or ("failed" in states and not allow_failures):
         return exits.FAILED
     return exits.INTERRUPTED if "interrupted" in states or "missing" in states else exits.DONE
 

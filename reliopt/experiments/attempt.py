@@ -4,17 +4,18 @@ import json
 import os
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import asdict
 from pathlib import Path
 
+from reliopt.experiments.launching import python_command
 from reliopt.experiments.provenance import provenance
 from reliopt.experiments.records import Record, failure, log_path, write_record
 from reliopt.experiments.runs import Run
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# Windows has no SIGHUP, and must still be able to import this for `reliopt --help`.
+STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 class Attempt:
@@ -33,17 +34,12 @@ class Attempt:
         threads = str(run.parameters.get("threads", 1))
         with open(self._log, "wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "reliopt.experiments.worker", *arguments],
+                [*python_command("reliopt.experiments.worker"), *arguments],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
                 pass_fds=[descriptor],
-                env={
-                    "OMP_NUM_THREADS": threads,
-                    **os.environ,
-                    "PYTHONSAFEPATH": "1",
-                    "PYTHONFAULTHANDLER": "1",
-                },
+                env={"OMP_NUM_THREADS": threads, **os.environ, "PYTHONFAULTHANDLER": "1"},
             )
 
     def finish(self, was_stopped: bool) -> Record | None:

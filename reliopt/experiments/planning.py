@@ -16,7 +16,7 @@ from reliopt.experiments.manifest import (
 )
 from reliopt.experiments.records import FINISHED, kept_status, reconcile
 from reliopt.experiments.runs import Parameters, Run, instance_hash, variant_name
-from reliopt.experiments.slurm.submissions import queue_states
+from reliopt.experiments.slurm.queue import read_queue, record_failures, task_states
 from reliopt.experiments.sources import Source, relative_path, save_copy, source_path
 from reliopt.instance import Instance
 
@@ -65,17 +65,19 @@ def save_plan(folder: Path, plan: Plan) -> None:
     save_manifest(folder, plan.manifest)
     for run in current_runs(plan.manifest):
         reconcile(folder, run)
+    record_failures(folder, read_queue(folder))  # before a new attempt can leave its result
 
 
 def left_to_do(folder: Path, runs: Sequence[Run], retry_failed: bool) -> list[Run]:
     """The runs that are missing or were interrupted, and that Slurm does not have."""
     # The queue is asked first: a task that leaves it has by then written its result.
-    queued = queue_states(folder)
+    in_slurm = task_states(read_queue(folder))
     done = FINISHED if retry_failed else (*FINISHED, "failed")
+    no_obstacle = (None, "failed") if retry_failed else (None,)
     return [
         run
         for run in runs
-        if (run.name, run.key) not in queued and kept_status(folder, run) not in done
+        if in_slurm.get((run.name, run.key)) in no_obstacle and kept_status(folder, run) not in done
     ]
 
 

@@ -67,7 +67,7 @@ def reconcile(folder: Path, run: Run) -> None:
         _move(_superseded_path(folder, run), path)
 
 
-def failure(run: Run, error: str, seconds: float) -> Record:
+def failure(run: Run, error: str, seconds: float | None) -> Record:
     """What stands for the result of a run that gave none: it claims nothing."""
     return {
         "version": 1,

@@ -1,66 +1,69 @@
 """Where the runs of a batch stand."""
 
-import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from reliopt.errors import SolverError
 from reliopt.experiments.manifest import Manifest
 from reliopt.experiments.records import FINISHED, STATUSES, read_status
 from reliopt.experiments.runs import Run
-from reliopt.experiments.slurm.submissions import queue_states
+from reliopt.experiments.slurm.queue import Task, read_queue, record_failures, task_states
 from reliopt.experiments.sources import has_changed
 from reliopt.experiments.tables import Table
 
-STATES = (*STATUSES, "running", "queued", "missing", "stale")
-
-_MAX_FAILURES = 10
+STATES = (*STATUSES, "running", "queued", "blocked", "missing", "stale")
 
 
-def read_states(folder: Path, runs: Sequence[Run]) -> list[str]:
+@dataclass(frozen=True)
+class Standing:
     """Each run's status, or its place in Slurm's queue while it has not finished."""
-    queued = queue_states(folder)
+
+    runs: Sequence[Run]
+    states: list[str]
+    waiting: list[Task]
+
+    @property
+    def can_advance(self) -> bool:
+        """Whether any task will end by itself. One that waits for a blocked one will not."""
+        if "running" in self.states:
+            return True
+        reasons = {task.reason for task in self.waiting if task.state == "queued"}
+        return bool(reasons - {"Dependency"} if "blocked" in self.states else reasons)
+
+    def reasons(self, state: str) -> str:
+        """Why, in Slurm's words, the tasks in this state wait."""
+        reasons = {task.reason for task in self.waiting if task.state == state}
+        return "; ".join(sorted(reasons - {"None", ""}))
+
+    def describe(self) -> str:
+        """Such as `3 optimal, 1 limit, 2 queued (Priority)`."""
+        counts = Counter(self.states)
+        return ", ".join(
+            f"{counts[state]} {state}" + (f" ({why})" if (why := self.reasons(state)) else "")
+            for state in STATES
+            if counts[state]
+        )
+
+
+def read_standing(folder: Path, runs: Sequence[Run]) -> Standing:
+    tasks = read_queue(folder)
+    record_failures(folder, tasks)
+    in_slurm, keys = task_states(tasks), [(run.name, run.key) for run in runs]
     statuses = [read_status(folder, run) for run in runs]
-    return [
-        status if status in FINISHED else queued.get((run.name, run.key), status)
-        for run, status in zip(runs, statuses)
-    ]
+    states = [s if s in FINISHED else in_slurm.get(key, s) for key, s in zip(keys, statuses)]
+    waits = {key for key, state in zip(keys, states) if state in ("queued", "blocked")}
+    return Standing(runs, states, [t for t in tasks if t.job and (t.run.name, t.run.key) in waits])
 
 
-def wait_for_slurm(folder: Path, runs: Sequence[Run], on_change: Callable[[str], None]) -> None:
-    """Return when Slurm has none of the runs. It is asked less often as the wait grows long."""
-    start, told, num_failures = time.monotonic(), "", 0
-    while True:
-        try:
-            states = read_states(folder, runs)
-        except SolverError:
-            # A wait of days must outlast a controller that is busy or restarting.
-            num_failures += 1
-            if not told or num_failures > _MAX_FAILURES:
-                raise
-        else:
-            num_failures = 0
-            if "queued" not in states and "running" not in states:
-                return
-            if describe_states(states) != told:
-                on_change(told := describe_states(states))
-        time.sleep(min(60, 0.5 + (time.monotonic() - start) / 20))
-
-
-def status_table(folder: Path, manifest: Manifest, runs: Sequence[Run]) -> Table:
+def status_table(folder: Path, manifest: Manifest, standing: Standing) -> Table:
     """A row for each method, and a column for each state that occurs."""
     changed = {name for name, entry in manifest.items() if has_changed(folder, entry)}
     counts: dict[str, Counter[str]] = {}
-    for run, state in zip(runs, read_states(folder, runs)):
+    for run, state in zip(standing.runs, standing.states):
         counts.setdefault(run.variant, Counter())["stale" if run.name in changed else state] += 1
     states = [state for state in STATES if any(state in count for count in counts.values())]
     return [
         {"method": variant, "runs": count.total(), **{state: count[state] for state in states}}
         for variant, count in counts.items()
     ]
-
-
-def describe_states(states: Sequence[str]) -> str:
-    """Such as `3 optimal, 1 limit`."""
-    return ", ".join(f"{states.count(state)} {state}" for state in STATES if state in states)

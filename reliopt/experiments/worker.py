@@ -1,4 +1,4 @@
-"""The process that solves one run: `python -m reliopt.experiments.worker FOLDER RUN FD`.
+"""The process that solves one run. Its arguments are FOLDER RUN FD.
 
 It writes its answer to the descriptor FD and never to the batch folder, so nothing that happens
 to it, or to its parent, can damage a result.
@@ -56,7 +56,3 @@ def _die_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
     if sys.platform == "linux":  # This works even while a solver keeps the thread from running.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
-
-
-if __name__ == "__main__":
-    main()

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -19,6 +20,10 @@ needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="watches workers
 needs_slurm = pytest.mark.skipif(
     os.environ.get("RELIOPT_TEST_SLURM", "unset") != os.environ.get("SLURM_CONF"),
     reason="needs the scratch Slurm cluster: run the tests under .ci/slurm",
+)
+needs_accounts = pytest.mark.skipif(
+    not shutil.which("slurmdbd") or not shutil.which("mariadbd"),
+    reason="the scratch cluster enforces limits only with slurmdbd and mariadb-server",
 )
 
 
@@ -93,7 +98,7 @@ def workers(out, name="", cpu_seconds=0):
     for process in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
             words = (process / "cmdline").read_bytes().decode(errors="replace").split("\0")
-            if words[2:4] == ["reliopt.experiments.worker", str(out)] and name in words[4]:
+            if words[3:4] == [str(out)] and "experiments.worker" in words[2] and name in words[4]:
                 ticks = int((process / "stat").read_text().rpartition(")")[2].split()[11])
                 if ticks >= cpu_seconds * os.sysconf("SC_CLK_TCK"):
                     found.append(int(process.name))

@@ -2,8 +2,10 @@ import json
 import shutil
 
 import pytest
+from click.testing import CliRunner
 
 from reliopt import formats, generate
+from reliopt.cli.main import cli
 from reliopt.errors import InputError
 from reliopt.experiments.lock import locked
 from reliopt.experiments.runs import instance_hash, parameter_sets
@@ -170,3 +172,11 @@ def test_cplex_settings_that_no_method_has_are_refused():
 
 def test_the_hash_tells_limits_apart():
     assert instance_hash(generate(10, 0.8)) != instance_hash(generate(10, 0.9))
+
+
+def test_workers_import_nothing_from_the_current_folder(tmp_path, net, out, monkeypatch):
+    (tmp_path / "json.py").write_text("raise SystemExit('the wrong json')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
+    done = CliRunner().invoke(cli, ["batch", str(net), "--method", "dp", "--out", str(out)])
+    assert done.exit_code == 0, done.output

@@ -1,16 +1,24 @@
 import math
 import os
 import re
+import shutil
+import signal
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 from reliopt.errors import InputError
+from reliopt.experiments.slurm.commands import Listed
+from reliopt.experiments.slurm.queue import state_of
 from reliopt.experiments.slurm.resources import Resources, wall_seconds
 from tests.experiments.support import (
+    ROOT,
     easy_instances,
     fingerprints,
     hard_instance,
+    needs_accounts,
     needs_slurm,
     reliopt,
     results,
@@ -38,6 +46,41 @@ def out(tmp_path):
 @pytest.fixture
 def no_slurm(tmp_path):
     return {**os.environ, "PATH": str(tmp_path)}
+
+
+@pytest.fixture
+def limit_jobs():
+    """Sets MaxSubmitJobs for the account `lab`."""
+
+    def limit(count):
+        slurm(
+            "sacctmgr",
+            "-i",
+            "modify",
+            "user",
+            "root",
+            "where",
+            "account=lab",
+            "set",
+            f"MaxSubmitJobs={count}",
+        )
+        shown = f"MaxSubmitJobs={count if count >= 0 else ' '}"
+        wait_for(
+            lambda: shown in slurm("scontrol", "show", "assoc_mgr", "accounts=lab", "flags=assoc")
+        )
+
+    yield limit
+    limit(-1)
+
+
+@pytest.fixture
+def queued_by_release_1(out):
+    """The script, with the paths that release 1 would have written on this machine."""
+    shutil.copytree(ROOT / "tests/data/release-1/queued", out)
+    (script,) = out.glob("slurm/*.sh")
+    text = script.read_text().replace("/tmp/queued", str(out))
+    script.write_text(text.replace("/opt/reliopt/bin/python", sys.executable))
+    return script
 
 
 @needs_slurm
@@ -119,6 +162,107 @@ def test_a_failed_submission_is_an_error_that_quotes_slurm(tmp_path, out):
     assert "1 of 1 runs to do" in reliopt(*batch, "--dry-run").stderr
 
 
+@needs_slurm
+@needs_accounts
+def test_under_a_limit_on_submitted_jobs_what_fits_is_submitted(tmp_path, out, limit_jobs):
+    batch = ["batch", *easy_instances(tmp_path, 4), "--method", "dp", "--slurm", "--out", out]
+    batch += ["--account", "lab"]
+    limit_jobs(0)
+    assert "AssocMaxSubmitJobLimit" in reliopt(*batch, "--wait", code=1).stderr
+
+    limit_jobs(3)
+    done = reliopt(*batch, HELD, code=1)
+    assert re.findall("tasks (.*)", done.stdout) == ["0-2"]
+    assert "no room yet for 1 of the runs" in done.stderr
+    assert len(list(out.glob("slurm/*.tasks"))) == 1
+
+    slurm("scontrol", "release", *job_ids(done))
+    assert "4 optimal" in reliopt(*batch, "--wait").stdout
+    assert len(list(out.glob("slurm/*.log"))) == 4
+
+
+@needs_slurm
+def test_a_job_that_can_never_start_ends_the_wait_with_the_reason(tmp_path, out):
+    slurm("scontrol", "create", "PartitionName=short", "Nodes=ALL", "MaxTime=1")
+    batch = ["batch", *easy_instances(tmp_path, 6), "--method", "dp", "--slurm", "--out", out]
+    options = ["--partition", "short", "--time", 10, "--concurrency", 1, "--wait"]
+    done = reliopt(*batch, *options, code=1)
+    assert "blocked (PartitionTimeLimit)" in done.stdout
+    status = reliopt("batch", "--status", "--wait", "--out", out, code=1)
+    assert "never start the blocked tasks: PartitionTimeLimit" in status.stderr
+    slurm(*re.search("`(scancel.*)`", done.stderr)[1].split())
+    assert "6 of 6 runs to do" in reliopt(*batch, "--dry-run").stderr
+    slurm("scontrol", "delete", "PartitionName=short")
+
+
+@needs_slurm
+def test_the_users_dependency_holds_for_every_array(tmp_path, out):
+    other = slurm("sbatch", "--parsable", "--hold", "--output=/dev/null", "--wrap=true").strip()
+    batch = ["batch", *easy_instances(tmp_path, 6), "--method", "dp", "--slurm", "--out", out]
+    first, second = job_ids(reliopt(*batch, "--concurrency", 1, f"--sbatch=--dep=afterok:{other}"))
+    shown = slurm("scontrol", "show", "job", second)
+    slurm("scancel", first, second, other)
+    assert re.search(rf"Dependency=afterok:{other}\b.*,afterany:{first}", shown)
+
+
+@needs_slurm
+def test_a_task_that_is_killed_outright_has_failed(tmp_path, out):
+    batch = ["batch", hard_instance(tmp_path), "--method", "without-cuts", "--slurm", "--out", out]
+    reliopt(*batch)
+    (worker,) = wait_for(lambda: workers(out))
+    task = int(Path(f"/proc/{worker}/stat").read_text().rpartition(")")[2].split()[1])
+    os.kill(task, signal.SIGKILL)
+    wait_for(lambda: not slurm("squeue", "--noheader"))
+    assert "0 of 1 runs to do" in reliopt(*batch, "--dry-run").stderr
+    assert "failed" in reliopt("batch", "--status", "--out", out).stdout
+    record = results(out)["hard/without-cuts"]
+    assert "exceeds --memory" in record["error"]
+    assert record["host"]["slurm_job"]
+    assert "1 of 1 runs to do" in reliopt(*batch, "--retry-failed", "--dry-run").stderr
+    reliopt("report", out)
+
+
+def assert_solved_as_by_release_1(out):
+    stored = results(ROOT / "tests/data/release-1/batch")
+    assert results(out).keys() == {"small/dp", "small/improved"}
+    for name, record in results(out).items():
+        assert record["status"] == "optimal"
+        for key in ("instance", "parameters", "selected"):
+            assert record[key] == stored[name][key]
+
+
+def test_the_script_of_a_task_that_release_1_queued_still_runs(out, queued_by_release_1):
+    for index in "01":
+        environment = os.environ | {"SLURM_ARRAY_TASK_ID": index}
+        subprocess.run(["sh", queued_by_release_1], cwd=out / "slurm", env=environment, check=True)
+    assert_solved_as_by_release_1(out)
+
+
+@needs_slurm
+def test_a_task_that_release_1_queued_is_found_and_runs(out, queued_by_release_1):
+    job = slurm("sbatch", "--parsable", "--hold", queued_by_release_1).strip()
+    assert "queued tasks: JobHeldUser" in reliopt("batch", "--status", "--out", out).stderr
+    slurm("scontrol", "release", job)
+    reliopt("batch", "--status", "--wait", "--out", out)
+    assert_solved_as_by_release_1(out)
+
+
+@pytest.mark.parametrize(
+    ("reason", "seconds", "state"),
+    [
+        ("QOSMaxWallDurationPerJobLimit", 0, "blocked"),
+        ("DependencyNeverSatisfied", 0, "blocked"),
+        ("PartitionConfig", 600, "blocked"),
+        ("PartitionConfig", 1, "queued"),
+        ("QOSMaxCpuPerUserLimit", 600, "queued"),
+        ("AssocMaxJobsLimit", 600, "queued"),
+        ("PartitionDown", 600, "queued"),
+    ],
+)
+def test_only_a_wait_that_cannot_end_is_blocked(reason, seconds, state):
+    assert state_of(Listed("name", "1", 0, "PENDING", seconds, reason)) == state
+
+
 def test_a_machine_without_slurm_is_an_error(tmp_path, out, no_slurm):
     batch = ["batch", *easy_instances(tmp_path, 1), "--method", "dp", "--slurm", "--out", out]
     assert "use --jobs" in reliopt(*batch, code=1, env=no_slurm).stderr
@@ -153,7 +297,15 @@ def test_times_are_read_as_slurm_reads_them(text, seconds):
 
 @pytest.mark.parametrize(
     "fields",
-    [{"time": "3h"}, {"account": "a\nb"}, {"sbatch": ["qos"]}, {"sbatch": ["--array=1-9"]}],
+    [
+        {"time": "3h"},
+        {"account": "a\nb"},
+        {"sbatch": ["qos"]},
+        {"sbatch": ["--array=1-9"]},
+        {"sbatch": ["--job=x"]},
+        {"sbatch": ["--cluster=x"]},
+        {"sbatch": ["--dep=after:1?after:2"], "concurrency": 1},
+    ],
 )
 def test_bad_resources_are_refused(fields):
     with pytest.raises(InputError):

@@ -59,7 +59,7 @@ def _profiles(outcomes: Sequence[Outcome], styles: dict[str, Style]) -> Figure:
     settings = grouped(outcomes, lambda each: each.setting)
     figure = _figure(2, len(settings))
     axes = figure.subplots(len(settings), 2, squeeze=False)
-    longest = max(each.record["seconds"] for each in outcomes)
+    longest = max(each.record["seconds"] or 0 for each in outcomes)
     for (left, right), (setting, runs) in zip(axes, settings.items()):
         methods = grouped(runs, lambda each: styles[each.method])
         times = {

@@ -1,13 +1,14 @@
-"""Splitting runs into job arrays, and the script of each."""
+"""A job array, and its files: its script, its list of runs and its tasks' marks."""
 
+import json
 import os
 import shlex
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from reliopt.errors import InputError
+from reliopt.experiments.launching import python_command
 from reliopt.experiments.runs import Run
 from reliopt.experiments.slurm.resources import Resources
 
@@ -21,34 +22,26 @@ class Array:
     options: Sequence[str]
 
 
-def split_into_arrays(
-    folder: Path, runs: Sequence[Run], resources: Resources, size: int
-) -> list[Array]:
-    """Arrays of at most `size` tasks. Each counts from 0, as Slurm limits the index itself."""
-    logs = _log_folder(folder)
-    token = os.urandom(4).hex()
+def make_array(folder: Path, runs: Sequence[Run], resources: Resources) -> Array:
+    """Each array counts from 0, as Slurm limits the index itself."""
+    name = f"reliopt-{os.urandom(6).hex()}"
     throttle = f"%{resources.concurrency}" if resources.concurrency else ""
-    arrays = []
-    for start in range(0, len(runs), size):
-        name, part = f"reliopt-{token}-{start // size}", runs[start : start + size]
-        options = [
-            f"--job-name={name}",
-            f"--array=0-{len(part) - 1}{throttle}",
-            f"--output={logs}/{name}-%a.log",
-            "--open-mode=append",
-            *resources.options(part[0].parameters),
-        ]
-        arrays.append(Array(name, part, options))
-    return arrays
+    options = [
+        f"--job-name={name}",
+        f"--array=0-{len(runs) - 1}{throttle}",
+        f"--output={_log_folder(folder)}/{name}-%a.log",
+        "--open-mode=append",
+        *resources.options(runs[0].parameters),
+    ]
+    return Array(name, runs, options)
 
 
 def script(folder: Path, array: Array) -> str:
     """The batch script. It holds no instance's name: a task looks its run up by index."""
-    task = [sys.executable, "-m", "reliopt.experiments.slurm.task", str(folder.resolve())]
+    task = [*python_command("reliopt.experiments.slurm.task"), str(folder.resolve())]
     lines = [
         "#!/bin/sh",
         *(f"#SBATCH {shlex.quote(option)}" for option in array.options),
-        "export PYTHONSAFEPATH=1",
         f'exec {shlex.join([*task, array.name])} "$SLURM_ARRAY_TASK_ID"',
     ]
     return "\n".join(lines) + "\n"
@@ -57,6 +50,24 @@ def script(folder: Path, array: Array) -> str:
 def array_folder(folder: Path) -> Path:
     """Where a batch keeps its scripts, task lists and logs."""
     return folder / "slurm"
+
+
+def tasks_path(folder: Path, name: str) -> Path:
+    return array_folder(folder) / f"{name}.tasks"
+
+
+def mark_path(folder: Path, name: str, index: int) -> Path:
+    """A file that is there while the task works, and so outlives only a task that is killed."""
+    return array_folder(folder) / f"{name}-{index}.started"
+
+
+def read_tasks(folder: Path, name: str) -> list[Run]:
+    """The runs of the array of this name, by index."""
+    path = tasks_path(folder, name)
+    try:
+        return [Run(**fields) for fields in json.loads(path.read_bytes())]
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{path}: the file is damaged") from error
 
 
 def _log_folder(folder: Path) -> str:

@@ -3,12 +3,35 @@
 import os
 import re
 import subprocess
+import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from reliopt.errors import SolverError
 
 _TIMEOUT_SECONDS = 300
+_SUBMIT_LIMIT = re.compile("(Max|Grp)SubmitJob")  # as in AssocMaxSubmitJobLimit
+
+
+class QueueFull(SolverError):
+    """The site's limit on submitted jobs leaves no room for the array."""
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the limit counts the user's jobs alone, and not a group's."""
+        return not re.search("Grp|PerAccount", str(self))
+
+
+class Listed(NamedTuple):
+    """A task in the queue. `name` and `job` are its array's."""
+
+    name: str
+    job: str
+    task: int
+    state: str
+    seconds: float  # since it was submitted
+    reason: str
 
 
 def sbatch(script: Path, options: Sequence[str]) -> str:
@@ -20,18 +43,35 @@ def sbatch(script: Path, options: Sequence[str]) -> str:
     return job[1]
 
 
-def squeue(names: Sequence[str]) -> list[tuple[str, str, int, str]]:
-    """Job name, array id, index and state of every task of these jobs that has not ended."""
+def fits(script: Path, options: Sequence[str], size: int) -> bool:
+    """Whether the limit on submitted jobs has room for so many tasks. Nothing is submitted."""
+    array = f"--array=0-{size - 1}"
+    try:
+        _call("sbatch", "--test-only", *options, array, script.name, cwd=script.parent)
+    except SolverError as error:
+        return not isinstance(error, QueueFull)  # a test also fails where a job would only wait
+    return True
+
+
+def squeue(names: Sequence[str]) -> list[Listed]:
+    """Every task of these jobs that has not ended."""
     answer = _call(
         "squeue",
         "--noheader",
         "--all",
         "--array",
         f"--name={','.join(names)}",
-        "--format=%j %F %K %T",
+        "--format=%j %F %K %T %V %r",
     )
-    tasks = re.findall(r"^(\S+) (\d+) (\d+) (\S+)", answer, re.MULTILINE)
-    return [(name, job, int(index), state) for name, job, index, state in tasks]
+    tasks = re.findall(r"^(\S+) (\d+) (\d+) (\S+) (\d+) ?(.*)", answer, re.MULTILINE)
+    return [
+        Listed(name, job, int(task), state, time.time() - int(submitted), reason)
+        for name, job, task, state, submitted, reason in tasks
+    ]
+
+
+def user_has_jobs() -> bool:
+    return bool(_call("squeue", "--noheader", "--all", f"--user={os.getuid()}").strip())
 
 
 def site_array_size() -> int:
@@ -53,7 +93,7 @@ def _call(*command: str, cwd: Path | None = None) -> str:
         done = subprocess.run(
             command,
             cwd=cwd,
-            env=environment,
+            env=environment | ({"SLURM_TIME_FORMAT": "%s"} if command[0] == "squeue" else {}),
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -69,5 +109,6 @@ def _call(*command: str, cwd: Path | None = None) -> str:
         raise SolverError(f"{command[0]} gave no answer in {_TIMEOUT_SECONDS} s") from None
     if done.returncode != 0:
         message = " ".join((done.stderr or done.stdout).split()) or f"exit code {done.returncode}"
-        raise SolverError(f"{command[0]} failed: {message}")
+        kind = QueueFull if _SUBMIT_LIMIT.search(message) else SolverError
+        raise kind(f"{command[0]} failed: {message}")
     return done.stdout

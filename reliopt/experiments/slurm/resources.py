@@ -10,7 +10,7 @@ from reliopt.errors import InputError
 from reliopt.experiments.runs import Parameters
 
 # reliopt finds its tasks by their job's name and index, in the default cluster's queue.
-_RESERVED = ("--array", "--job-name", "--wrap", "--clusters", "--cluster")
+_RESERVED = ("--array", "--job-name", "--wrap", "--clusters")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +32,17 @@ class Resources:
         for option in self.sbatch:
             if not re.fullmatch(r"--[\w-]+(=.*)?", option):
                 raise InputError(f"--sbatch takes --NAME or --NAME=VALUE, not {shown(option)}")
-            if (name := option.partition("=")[0]) in _RESERVED:
-                raise InputError(f"--sbatch cannot set {name}: reliopt needs it to find its tasks")
+            for name in _RESERVED:
+                if _abbreviates(option, name):
+                    raise InputError(
+                        f"--sbatch cannot set {name}, as {shown(option)} would: "
+                        "reliopt needs it to find its tasks"
+                    )
+        if self.concurrency and "?" in self._dependency:
+            raise InputError(
+                "--concurrency makes each array wait for the last, and Slurm cannot combine that "
+                "with a --dependency that has a `?`"
+            )
         if self.time is not None:
             wall_seconds(self.time)
 
@@ -49,6 +58,16 @@ class Resources:
         given = [f"--{name}={value}" for name, value in values.items() if value is not None]
         return [*given, *self.sbatch]
 
+    def waiting_for(self, jobs: Sequence[str]) -> list[str]:
+        """The option that makes an array wait for these jobs, as well as for the user's."""
+        conditions = filter(None, [self._dependency, f"afterany:{':'.join(jobs)}"])
+        return [f"--dependency={','.join(conditions)}"] if jobs else []
+
+    @property
+    def _dependency(self) -> str:
+        given = [option for option in self.sbatch if _abbreviates(option, "--dependency")]
+        return given[-1].partition("=")[2] if given else ""
+
     def _wall_time(self, time_limit: float | None) -> str | None:
         """A task must outlast its solver, or it is interrupted however often it is resumed."""
         if time_limit is None:
@@ -60,6 +79,11 @@ class Resources:
                 f"--time {self.time} must be longer than the --time-limit of {time_limit:g} s"
             )
         return self.time
+
+
+def _abbreviates(option: str, name: str) -> bool:
+    """sbatch takes any beginning of an option's name for the whole."""
+    return name.startswith(option.partition("=")[0])
 
 
 def wall_seconds(text: str) -> float:
