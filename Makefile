@@ -18,7 +18,7 @@ CHECKS = 5000
 PARTS = paper large general rows
 
 .DEFAULT_GOAL = help
-.PHONY: help install example test lint crosscheck fuzz bench
+.PHONY: help install example test lint crosscheck stress fuzz bench
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^##( |$$)/ { print substr($$0, 4) } \
@@ -39,6 +39,9 @@ lint: $(READY_DEV) ## Run ruff and mypy
 
 crosscheck: $(READY_EXPERIMENTS) ## Check every method against enumeration (CHECKS=5000 instances)
 	$(ONE_CORE) "$(BIN)/python" -m scripts.crosscheck --instances $(CHECKS)
+
+stress: $(READY_EXPERIMENTS) ## Run every method under short limits and under signals
+	"$(BIN)/python" -m scripts.stress
 
 fuzz: $(READY) ## Feed the readers damaged files
 	"$(BIN)/python" scripts/fuzz_readers.py

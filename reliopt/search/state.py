@@ -14,7 +14,7 @@ from reliopt.search.method import Method
 from reliopt.search.options import Options
 from reliopt.search.problem import Problem
 from reliopt.search.rows import ROUNDING
-from reliopt.search.watch import Watch
+from reliopt.search.watch import Stopped, Watch
 
 # Unreliabilities below this are at the end of floating point, and count as equal.
 NEGLIGIBLE_LOSS = 1e-300
@@ -43,6 +43,7 @@ class Search:
         self.bound = 0.0
         # A part of the search whose loss is proven to be this or more can be dropped.
         self.cutoff = inf if goal is None else nextafter(goal * (1 - ROUNDING / 2), inf)
+        self._is_trusted = True
         self.nodes = 0
         self.cuts: Counter[str] = Counter()
         self.stats: dict[str, Any] = {}
@@ -61,8 +62,18 @@ class Search:
             self._update_cutoff()
 
     def offer(self, design: Design) -> None:
-        """Hand in a design that the method counts as within the limits."""
-        self.consider(design)
+        """Hand in a design that the method counts as within the limits.
+
+        If it is not, the method may have dropped better ones for its sake. The search then
+        stops, and takes no more proofs.
+        """
+        if not self.consider(design):
+            self._is_trusted = False
+            self.watch.end_slice(
+                f"Method {self.method.name} relied on a design that breaks a limit, so it was "
+                "stopped. This is a fault in reliopt; another --method may finish the proof."
+            )
+            raise Stopped
 
     def consider(self, design: Design) -> bool:
         """Keep the design if it is the best so far, and say whether it is within the limits.
@@ -99,7 +110,8 @@ class Search:
 
     def prove(self, bound: float) -> None:
         """Record that no design, but for those already offered, has a smaller loss than this."""
-        self.bound = max(self.bound, min(bound, self.loss))
+        if self._is_trusted:
+            self.bound = max(self.bound, min(bound, self.loss))
 
     def check(self, bytes_wanted: float = 0) -> None:
         self.watch.check(bytes_wanted)

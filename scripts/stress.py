@@ -1,0 +1,179 @@
+"""Runs every method on the hardest families under short limits and under signals.
+
+Each run has to stop on time, keep to its memory, and leave a design and a valid bound. A method
+and a family get a process of their own. Linux only, since memory is read from /proc.
+"""
+
+import importlib
+import json
+import math
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+import reliopt
+from reliopt import Instance
+from reliopt.kernels import clock
+from reliopt.methods.table import METHODS, refusal
+from reliopt.search.problem import Problem
+from scripts import families, hard_families
+
+FAMILIES: dict[str, Callable[[], Instance]] = {
+    "paper": lambda: reliopt.generate(150, 0.7, 1),
+    "subset-sum": lambda: hard_families.subset_sum(30, 1),
+    "weak-bundle": lambda: families.weak_bundle(2000, 1),
+    "large": lambda: families.real_costs(30_000, 1),
+    "rows": lambda: families.budgets_and_conflicts(900, 1),
+    "complete": lambda: hard_families.complete(10, 1),
+    "grid": lambda: hard_families.grid(12, 1),
+    "sites": lambda: hard_families.complete(30, 1),
+}
+TASKS = ("target", "tradeoff")  # with the method `auto`
+_TASK_FAMILIES = ("subset-sum", "complete", "grid")
+_MOST_EDGES_FOR_SOLVERS = 200  # the paper's sizes
+
+_MEGABYTES = 150
+_MEMORY_SLACK = 1.2
+_PATIENCE = 120  # seconds for one process, after which it counts as deaf
+
+
+class Trial(NamedTuple):
+    """The run has to end after `seconds`: at the signal, or else at the time limit."""
+
+    name: str
+    seconds: float
+    megabytes: float | None = None
+    signal: int | None = None
+
+
+# Memory comes first, while the process has none that was freed and can be used again.
+TRIALS = (
+    Trial("memory", 2, megabytes=_MEGABYTES),
+    Trial("time", 1),
+    Trial("SIGINT", 0.9, signal=signal.SIGINT),
+    Trial("SIGTERM", 0.6, signal=signal.SIGTERM),
+)
+
+
+def _megabytes(field: str) -> float:
+    return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
+def _call(instance: Instance, method: str) -> Callable[..., Any]:
+    if method == "tradeoff":
+        return partial(reliopt.tradeoff, instance, points=5, budget=instance.budget)
+    if method == "target":
+        return partial(reliopt.solve, instance, target=0.01)
+    importlib.import_module(METHODS[method].module)
+    return partial(reliopt.solve, instance, method)
+
+
+def _measure(call: Callable[..., Any], trial: Trial) -> dict[str, Any]:
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    megabytes = _megabytes("VmRSS")
+    now = time.perf_counter if trial.signal else clock  # a time limit waits for compilation
+    timer = threading.Timer(trial.seconds, os.kill, (os.getpid(), trial.signal or 0))
+    start = now()
+    timer.start()
+    answer = call(
+        time_limit=_PATIENCE if trial.signal else trial.seconds, memory_limit=trial.megabytes
+    )
+    timer.cancel()
+    seconds, megabytes = now() - start, _megabytes("VmHWM") - megabytes
+    best = answer.points[-1] if getattr(answer, "points", None) else answer
+    figures = {key: getattr(best, key, None) for key in ("reliability", "bound")}
+    return {"status": answer.status, "seconds": seconds, "megabytes": megabytes, **figures}
+
+
+def _run_trials(family: str, method: str) -> None:
+    """In the process of its own: a line of JSON for each trial."""
+    for number in (signal.SIGINT, signal.SIGTERM):  # one may come just after a solve has ended
+        signal.signal(number, lambda *_: None)
+    call = _call(FAMILIES[family](), method)
+    for trial in TRIALS:
+        print(json.dumps(_measure(call, trial)), flush=True)
+
+
+def _methods_for(family: str) -> list[str]:
+    problem = Problem(FAMILIES[family]())
+    is_small = problem.num_edges <= _MOST_EDGES_FOR_SOLVERS
+    return [
+        name
+        for name, method in METHODS.items()
+        if not refusal(method, problem) and (is_small or not method.needs_series_parallel)
+    ] + list(TASKS if family in _TASK_FAMILIES else ())
+
+
+def _faults(trial: Trial, run: dict[str, Any], best: float) -> Iterator[str]:
+    """`best` is the reliability of the best design that any run found."""
+    if run["seconds"] > trial.seconds + max(1, 0.1 * trial.seconds):
+        yield "late"
+    if run["megabytes"] > _MEMORY_SLACK * (trial.megabytes or math.inf):
+        yield "too much memory"
+    if trial.signal and run["seconds"] > trial.seconds + 0.05 and run["status"] != "interrupted":
+        yield "the signal was lost"
+    if run["reliability"] is None:
+        yield "no design"
+    elif run["bound"] < max(best, run["reliability"]) * (1 - 1e-12):
+        yield "a design beats the bound"
+
+
+def _check_family(family: str, methods: list[str]) -> int:
+    runs: dict[str, list[dict[str, Any]]] = {}
+    num_faults = 0
+    for method in methods:
+        command = [sys.executable, "-m", "scripts.stress", family, "--alone", method]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, timeout=_PATIENCE)
+        except subprocess.TimeoutExpired:
+            done = subprocess.CompletedProcess(command, 1, "", "it did not stop")
+        runs[method] = [json.loads(line) for line in done.stdout.splitlines()]
+        if done.returncode:
+            error = (done.stderr.splitlines() or [f"exit code {done.returncode}"])[-1]
+            is_refusal = "InputError" in error and not runs[method]
+            click.echo(f"{family:12} {method:13} {'refused' if is_refusal else 'FAULT'}: {error}")
+            num_faults += not is_refusal
+    solves = [run for method in runs if method in METHODS for run in runs[method]]
+    best = max((run["reliability"] or 0 for run in solves), default=0)
+    for method, measured in runs.items():
+        for trial, run in zip(TRIALS, measured):
+            # The bound of a target is for the budget at which it stopped.
+            faults = list(_faults(trial, run, 0 if method == "target" else best))
+            num_faults += len(faults)
+            click.echo(
+                f"{family:12} {method:13} {trial.name:8} {run['status']:12} "
+                f"{max(run['seconds'] - trial.seconds, 0):5.2f} s over {run['megabytes']:5.0f} MB"
+                + "".join(f"  FAULT: {fault}" for fault in faults)
+            )
+    return num_faults
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(FAMILIES)))
+@click.option("--method", "wanted", multiple=True, type=click.Choice([*METHODS, *TASKS]))
+@click.option("--alone", hidden=True)
+def main(names: tuple[str, ...], wanted: tuple[str, ...], alone: str | None) -> None:
+    """Stress these families, or all. Exits with 1 if any run breaks a promise."""
+    if alone:
+        _run_trials(names[0], alone)
+        return
+    num_faults = sum(
+        _check_family(family, [m for m in _methods_for(family) if not wanted or m in wanted])
+        for family in names or FAMILIES
+    )
+    click.echo(f"{num_faults} faults")
+    raise SystemExit(num_faults > 0)
+
+
+if __name__ == "__main__":
+    main()
