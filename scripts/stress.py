@@ -39,8 +39,9 @@ FAMILIES: dict[str, Callable[[], Instance]] = {
     "sites": lambda: hard_families.complete(30, 1),
 }
 TASKS = ("target", "tradeoff")  # with the method `auto`
-_TASK_FAMILIES = ("subset-sum", "complete", "grid")
+_TARGETS = {"subset-sum": 0.98, "complete": 0.9999999, "grid": 0.9}  # the families for the tasks
 _MOST_EDGES_FOR_SOLVERS = 200  # the paper's sizes
+_GET_NO_START = ("scip",)  # The paper's baseline is given no design, and can be slow to find one.
 
 _MEGABYTES = 150
 _MEMORY_SLACK = 1.2
@@ -69,11 +70,12 @@ def _megabytes(field: str) -> float:
     return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
-def _call(instance: Instance, method: str) -> Callable[..., Any]:
+def _call(family: str, method: str) -> Callable[..., Any]:
+    instance = FAMILIES[family]()
     if method == "tradeoff":
         return partial(reliopt.tradeoff, instance, points=5, budget=instance.budget)
     if method == "target":
-        return partial(reliopt.solve, instance, target=0.01)
+        return partial(reliopt.solve, instance, target=_TARGETS[family])
     importlib.import_module(METHODS[method].module)
     return partial(reliopt.solve, instance, method)
 
@@ -99,7 +101,7 @@ def _run_trials(family: str, method: str) -> None:
     """In the process of its own: a line of JSON for each trial."""
     for number in (signal.SIGINT, signal.SIGTERM):  # one may come just after a solve has ended
         signal.signal(number, lambda *_: None)
-    call = _call(FAMILIES[family](), method)
+    call = _call(family, method)
     for trial in TRIALS:
         print(json.dumps(_measure(call, trial)), flush=True)
 
@@ -111,10 +113,10 @@ def _methods_for(family: str) -> list[str]:
         name
         for name, method in METHODS.items()
         if not refusal(method, problem) and (is_small or not method.needs_series_parallel)
-    ] + list(TASKS if family in _TASK_FAMILIES else ())
+    ] + list(TASKS if family in _TARGETS else ())
 
 
-def _faults(trial: Trial, run: dict[str, Any], best: float) -> Iterator[str]:
+def _faults(method: str, trial: Trial, run: dict[str, Any], best: float) -> Iterator[str]:
     """`best` is the reliability of the best design that any run found."""
     if run["seconds"] > trial.seconds + max(1, 0.1 * trial.seconds):
         yield "late"
@@ -123,8 +125,11 @@ def _faults(trial: Trial, run: dict[str, Any], best: float) -> Iterator[str]:
     if trial.signal and run["seconds"] > trial.seconds + 0.05 and run["status"] != "interrupted":
         yield "the signal was lost"
     if run["reliability"] is None:
-        yield "no design"
-    elif run["bound"] < max(best, run["reliability"]) * (1 - 1e-12):
+        if method not in _GET_NO_START:
+            yield "no design"
+    elif method == "target":  # Its bound is for the budget at which it stopped.
+        best = 0
+    if run["bound"] is not None and run["bound"] < max(best, run["reliability"] or 0) * (1 - 1e-12):
         yield "a design beats the bound"
 
 
@@ -147,12 +152,12 @@ def _check_family(family: str, methods: list[str]) -> int:
     best = max((run["reliability"] or 0 for run in solves), default=0)
     for method, measured in runs.items():
         for trial, run in zip(TRIALS, measured):
-            # The bound of a target is for the budget at which it stopped.
-            faults = list(_faults(trial, run, 0 if method == "target" else best))
+            faults = list(_faults(method, trial, run, best))
             num_faults += len(faults)
             click.echo(
                 f"{family:12} {method:13} {trial.name:8} {run['status']:12} "
                 f"{max(run['seconds'] - trial.seconds, 0):5.2f} s over {run['megabytes']:5.0f} MB"
+                + ("  no design yet" if run["reliability"] is None else "")
                 + "".join(f"  FAULT: {fault}" for fault in faults)
             )
     return num_faults

@@ -14,6 +14,7 @@ from reliopt import Edge, Instance, read
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "data" / "reference"
+FAULTS = ROOT / "tests" / "data" / "faults"
 COMMAND = [sys.executable, "-m", "reliopt"]
 
 

@@ -8,15 +8,20 @@ from math import fsum
 from reliopt.graph.connectivity import Components
 from reliopt.graph.decomposition import Decomposition
 from reliopt.instance import Instance
+from reliopt.kernels import Check
 from reliopt.reliability.network import Design, Network
 from reliopt.reliability.value import design_loss
 from reliopt.search.rows import Row, constraint_rows, limit_rows
 
 
 class Problem:
-    """Problems that differ only in their limits share one `network`."""
+    """Problems that differ only in their limits share one `network`.
 
-    def __init__(self, instance: Instance) -> None:
+    `check` may stop the evaluation of a design that is not series-parallel.
+    """
+
+    def __init__(self, instance: Instance, check: Check = lambda _: None) -> None:
+        self._check = check
         self.instance, self.network = instance, Network.of(instance)
         edges = instance.edges
         self.num_nodes, self.num_edges = instance.num_nodes, instance.num_edges
@@ -44,7 +49,7 @@ class Problem:
 
     def loss(self, design: Design) -> float:
         """−log of the design's exact reliability."""
-        return design_loss(self.network, design)
+        return design_loss(self.network, design, self._check)
 
     def cost(self, design: Design) -> float:
         return fsum(compress(self.costs, design))

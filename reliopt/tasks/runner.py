@@ -47,7 +47,7 @@ class Runner:
         self.options, self.method = options, pick_method(instance, options)
         self._run: Callable[[Search], None] = importlib.import_module(self.method.module).run
         self.watch = Watch(options.time_limit, self._memory_limit(), interruption)
-        self.problem = Problem(instance)
+        self.problem = Problem(instance, self.watch.check)
         self.printer = ProgressPrinter() if options.verbose else None
 
     def new_search(self) -> Search:

@@ -111,3 +111,14 @@ def test_a_design_comes_back_as_a_networkx_graph():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         solve(reference("small/sp-s0"), **options)
+
+
+def test_a_graph_or_a_path_stands_for_its_instance(tmp_path):
+    graph = nx.cycle_graph(4)
+    nx.set_edge_attributes(graph, 0.9, "p")
+    nx.write_graphml(graph, tmp_path / "ring.graphml")
+    for source in (graph, tmp_path / "ring.graphml", str(tmp_path / "ring.graphml")):
+        assert solve(source, max_edges=3).reliability == pytest.approx(0.9**3)
+        assert [point.cost for point in reliopt.tradeoff(source).points] == [3, 4]
+    with pytest.raises(InputError, match="not list"):
+        solve([(1, 2)])

@@ -85,7 +85,7 @@ def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
         if pricer.cores:
             found = pricer.cores.search_level(priced.hulls, labels, screen, level, margin)
         else:
-            found = _best_design(search.problem, labels)
+            found = _best_design(search.problem, labels, screen)
         if found is None or tree_labels.is_exact or search.problem.is_allowed(found):
             if found is not None:
                 search.offer(found)
@@ -95,7 +95,10 @@ def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
             tree_labels = TreeLabels(search, [resource.exact for resource in resources], base)
 
 
-def _best_design(problem: Problem, labels: list[list[Label]]) -> Design | None:
+def _best_design(problem: Problem, labels: list[list[Label]], screen: Screen) -> Design | None:
     assert problem.tree.root is not None  # a graph of loops alone has no binding limit
-    best = min(labels[problem.tree.root], key=lambda label: label[1], default=None)
+    # With no free edge the only label is the base design, which has passed no screen.
+    best = min(
+        filter(screen.fits, labels[problem.tree.root]), key=lambda label: label[1], default=None
+    )
     return None if best is None else problem.with_fixed(chosen_edges([best]))

@@ -46,6 +46,21 @@ class RowMatrix:
         """How far rounding can move Aᵀμ·x − μ·b."""
         return 1e-15 * float(row_prices @ self._sizes)
 
+    def filled(self, design: Design, order: list[int]) -> Design:
+        """The design, with each edge of `order` added that the rows still have room for."""
+        terms: list[list[tuple[int, float]]] = [[] for _ in design]
+        for edge, row, weight in zip(
+            self._edges.tolist(), self._rows.tolist(), self._weights.tolist()
+        ):
+            terms[edge].append((row, weight))
+        result, excess = bytearray(design), self.excess(as_mask(design)).tolist()
+        for edge in order:
+            if not result[edge] and all(excess[row] + weight <= 0 for row, weight in terms[edge]):
+                result[edge] = 1
+                for row, weight in terms[edge]:
+                    excess[row] += weight
+        return bytes(result)
+
     def propagate(self, lower: Design, upper: Design) -> tuple[Design, Design, Mask] | None:
         """Fix each edge that a row leaves no choice for. None if a row cannot be met.
 

@@ -10,6 +10,7 @@ import numpy as np
 from reliopt.methods.lagrangian.branching import Brancher, Node
 from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Oracle
+from reliopt.methods.lagrangian.start import find_first_design
 from reliopt.search.state import Search
 
 _NEARBY_FROM_EDGES = 150  # a smaller search is over before a look nearby would help
@@ -20,9 +21,7 @@ _GOOD_INCUMBENT = 0.02  # above the bound; a worse one is no guide
 
 def run(search: Search) -> None:
     oracle = Oracle(search)
-    # A tree that is light on all rows at once often meets them, and is something to stop with.
-    weights = oracle.matrix.edge_prices(np.ones(oracle.matrix.num_rows))
-    search.consider(search.problem.lightest_design(dict(enumerate(weights.tolist()))))
+    find_first_design(search, oracle.matrix)
     brancher = Brancher(oracle)
     next_look, pause = 0, _FIRST_PAUSE
     for number, (bound, child) in enumerate(_explore(brancher, brancher.root)):

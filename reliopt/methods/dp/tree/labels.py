@@ -42,6 +42,9 @@ class Screen:
     prices: tuple[float, float] = (0.0, 0.0)
     threshold: float = inf
 
+    def fits(self, label: Label) -> bool:
+        return label[COST] <= self.limits[0] and label[COUNT] <= self.limits[1]
+
 
 def as_pair(values: Iterable[float], filler: float) -> tuple[float, float]:
     first, second, *_ = *values, filler, filler

@@ -1,0 +1,34 @@
+"""A first design, so that a search has something to stop with before its prices are any good."""
+
+import numpy as np
+
+from reliopt.methods.lagrangian.matrix import RowMatrix, as_mask
+from reliopt.search.state import Search
+
+_ROUNDS = 40  # each costs about as much as one pricing
+_RAISE = 1.5
+
+
+def find_first_design(search: Search, matrix: RowMatrix) -> None:
+    """The connected design that is lightest on all rows at once. A row that it breaks gains weight.
+
+    Rows can be as hard to meet as any integer program, so this may find nothing.
+    """
+    prices = 1 / matrix.norms
+    for _ in range(_ROUNDS):
+        weights = matrix.edge_prices(prices)
+        design = search.problem.lightest_design(dict(enumerate(weights.tolist())))
+        if search.consider(design):
+            search.consider(matrix.filled(design, _by_merit(search, matrix)))
+            return
+        search.check()
+        prices[matrix.excess(as_mask(design)) > 0] *= _RAISE
+
+
+def _by_merit(search: Search, matrix: RowMatrix) -> list[int]:
+    """The edges that can work, those first that buy the most nines for their weight."""
+    q = np.array([q for _, q, _ in search.problem.states])
+    weights = np.maximum(matrix.edge_prices(1 / matrix.norms), 1e-9)
+    order = np.argsort(np.log(np.maximum(q, 1e-300)) / weights, kind="stable")
+    problem = search.problem
+    return [e for e in order.tolist() if problem.p[e] and len(set(problem.ends[e])) == 2]
