@@ -17,7 +17,13 @@ from reliopt.experiments.manifest import (
 from reliopt.experiments.records import FINISHED, kept_status, reconcile
 from reliopt.experiments.runs import Parameters, Run, instance_hash, variant_name
 from reliopt.experiments.slurm.queue import read_queue, record_failures, task_states
-from reliopt.experiments.sources import Source, relative_path, save_copy, source_path
+from reliopt.experiments.sources import (
+    Source,
+    relative_path,
+    save_copy,
+    source_path,
+    stored_reading,
+)
 from reliopt.instance import Instance
 
 
@@ -46,7 +52,7 @@ def make_plan(folder: Path, sources: Sequence[Source], requests: Sequence[Parame
         variants.update({variant_name(parameters): parameters for parameters in requests})
         manifest[name] = Entry(
             path,
-            source.reading,
+            stored_reading(folder, source.reading),
             source.limits,
             sha256,
             instance.num_edges,

@@ -12,7 +12,7 @@ from typing import Any
 from reliopt.experiments.runs import Run
 from reliopt.version import VERSION
 
-_PACKAGES = ("cplex", "docplex", "highspy", "networkx", "numpy", "pyscipopt")
+_PACKAGES = ("cplex", "docplex", "highspy", "networkx", "numba", "numpy", "pyscipopt")
 
 
 def provenance(run: Run) -> dict[str, Any]:

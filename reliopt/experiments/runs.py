@@ -63,7 +63,7 @@ def parameter_sets(methods: Sequence[str], options: Mapping[str, Any]) -> list[P
 def instance_hash(instance: Instance) -> str:
     """SHA-256 of all that a result depends on: not of the name, positions or file format.
 
-    Batch folders store this hash, so its recipe must never change.
+    Batch folders store this hash, so that of an instance must never change.
     """
     return _sha256(
         {
@@ -72,8 +72,20 @@ def instance_hash(instance: Instance) -> str:
             "max_edges": instance.max_edges,
             "budget": instance.budget,
             "constraints": [[dict(row.terms), row.sense, row.rhs] for row in instance.constraints],
+            **_failure_fields(instance),
         }
     )
+
+
+def _failure_fields(instance: Instance) -> dict[str, Any]:
+    """Only those that the instance uses, so that one without them keeps the hash that it had."""
+    fields = {
+        "terminals": sorted(instance.terminals or ()),
+        "survivors": instance.survivors,
+        "failing": sorted([n.id, n.p, n.q] for n in instance.nodes if n.p is not None),
+        "risks": [[r.id, r.p, r.q, sorted(r.edges), sorted(r.nodes)] for r in instance.risks],
+    }
+    return {name: value for name, value in fields.items() if value}
 
 
 def _canonical(options: Options) -> Parameters:

@@ -12,6 +12,8 @@ from reliopt.experiments.runs import Run, instance_hash
 from reliopt.instance import Instance
 from reliopt.tasks.overrides import with_limits
 
+_SIDE_TABLES = ("nodes", "risks")  # the reading options that are files
+
 
 @dataclass(frozen=True)
 class Source:
@@ -28,17 +30,25 @@ def relative_path(folder: Path, path: Path) -> str:
     return os.path.relpath(path.parent.resolve() / path.name, folder.resolve())
 
 
+def stored_reading(folder: Path, reading: dict[str, Any]) -> dict[str, Any]:
+    """The options, with the tables that they name relative to the batch, like the source."""
+    tables = [name for name in _SIDE_TABLES if name in reading]
+    return reading | {name: relative_path(folder, Path(reading[name])) for name in tables}
+
+
 def source_path(folder: Path, entry: Entry) -> Path:
-    return Path(os.path.normpath(folder.resolve() / entry.source))
+    return _resolved(folder, entry.source)
 
 
 def has_changed(folder: Path, entry: Entry) -> bool:
-    """Whether the entry's file now holds another problem. A file that is gone has not changed."""
-    path = source_path(folder, entry)
-    if not os.path.isfile(path):
+    """Whether the entry's files now hold another problem. If one is gone, none has changed."""
+    path, reading = source_path(folder, entry), entry.reading
+    tables = {name: _resolved(folder, reading[name]) for name in _SIDE_TABLES if name in reading}
+    if not all(map(os.path.isfile, [path, *tables.values()])):
         return False
+    reading = reading | tables
     try:
-        instance = with_limits(formats.read(path, **entry.reading), **entry.limits)
+        instance = with_limits(formats.read(path, **reading), **entry.limits)
     except InputError:
         return True
     return instance_hash(instance) != entry.sha256
@@ -57,6 +67,10 @@ def load_copy(folder: Path, run: Run) -> Instance:
     if instance_hash(instance) != run.sha256:
         raise InputError(f"{path}: the batch's copy of {run.name} was changed")
     return instance
+
+
+def _resolved(folder: Path, stored: str) -> Path:
+    return Path(os.path.normpath(folder.resolve() / stored))
 
 
 def _copy_path(folder: Path, sha256: str) -> Path:

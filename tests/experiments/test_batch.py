@@ -1,10 +1,11 @@
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
 
-from reliopt import formats, generate
+from reliopt import Node, Risk, formats, generate
 from reliopt.cli.main import cli
 from reliopt.errors import InputError
 from reliopt.experiments.lock import locked
@@ -180,3 +181,35 @@ def test_workers_import_nothing_from_the_current_folder(tmp_path, net, out, monk
     monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
     done = CliRunner().invoke(cli, ["batch", str(net), "--method", "dp", "--out", str(out)])
     assert done.exit_code == 0, done.output
+
+
+def test_the_hash_covers_what_fails_and_what_must_stay_connected(tmp_path):
+    plain = generate(6)
+    a, b = (node.id for node in plain.nodes[:2])
+    changes = [
+        {},
+        {"terminals": [a]},
+        {"terminals": [a, b]},
+        {"survivors": True},
+        {"nodes": [Node(a, q=0.1)]},
+        {"nodes": [Node(b, q=0.1)]},
+        {"nodes": [Node(b, q=1e-20)]},
+        {"nodes": [Node(b, q=2e-20)]},
+        {"risks": [Risk("r", q=0.1, edges=["e0"])]},
+        {"risks": [Risk("r", q=0.2, edges=["e0"])]},
+        {"risks": [Risk("r", q=0.1, edges=["e1"])]},
+        {"risks": [Risk("r", q=0.1, edges=["e0"], nodes=[a])]},
+    ]
+    instances = [replace(plain, **change) for change in changes]
+    assert len(set(map(instance_hash, instances))) == len(changes)
+    assert instance_hash(replace(plain, terminals=[b, a])) == instance_hash(instances[2])
+    for instance in instances:
+        formats.write(instance, tmp_path / "copy.instance")
+        assert instance_hash(formats.read(tmp_path / "copy.instance")) == instance_hash(instance)
+
+
+def test_the_seed_is_a_parameter_unless_it_is_the_default(net, out):
+    assert parameter_sets(["dp"], {"seed": 0}) == [{"method": "dp"}]
+    reliopt("batch", net, "--method", "dp", "--seed", 7, "--out", out)
+    record = results(out)["net/dp"]
+    assert (record["status"], record["parameters"]) == ("optimal", {"method": "dp", "seed": 7})
