@@ -21,8 +21,11 @@ from reliopt.search.state import Search
 _SWEEPS_IN_A_SOLVE = 300  # roughly: it sets how long to look for a good order of links
 _PRICING_WIDTH = 16
 _FIRST_ROOM = 256
-_WIDEST = 4096
+_WIDEST = 1024  # an outlook takes time in the square of its width, so beyond this room is cheaper
 _LOOSE_BOUNDS = 15
+# Partial designs of earlier passes that stay in a guide. Without them, a wider outlook can be
+# looser: it forgets what the last one was sharp for.
+_OLD_GUIDES = 96
 
 
 class CorePricer:
@@ -62,11 +65,12 @@ class CorePricer:
         if bound > CUT_OFF / 2:
             return inf, None
         outcome = self._forward(hulls, outlook, None, Screen((inf, inf)), 2 * self._width)
+        self._guides[: len(outcome.guides)] = outcome.guides  # the old ones had other prices
         if outcome.picks is not None:
             bound = max(bound, min(outcome.loss, outcome.skipped))
         # A search that keeps asking, and keeps getting a loose bound, is worth a better one.
         self._num_loose += outcome.skipped < outcome.loss
-        if self._num_loose >= _LOOSE_BOUNDS and self._width < _WIDEST // 4:
+        if self._num_loose >= _LOOSE_BOUNDS:
             self._num_loose = 0
             self._widen(2)
         return bound, self._points(hulls, outcome)
@@ -91,6 +95,7 @@ class CorePricer:
             level = min(level, search.cutoff)
             screen = replace(screen, threshold=level + margin)
             outcome = self._forward(labels, self._sharp, self._endings, screen, self._room)
+            self._guides[: len(outcome.guides)] = map(_joined, outcome.guides, self._guides)
             points = self._points(labels, outcome)
             found = search.problem.with_fixed(chosen_edges(points)) if points else None
             if outcome.skipped == inf or (found is not None and not search.consider(found)):
@@ -98,7 +103,7 @@ class CorePricer:
             search.prove(min(outcome.skipped - margin, level))
             if search.is_closed:
                 break
-            self._room *= 2
+            self._room *= 4
             self._widen(4)
         return None
 
@@ -121,14 +126,18 @@ class CorePricer:
     ) -> Outcome:
         choices = [_as_choices(points[stage.part]) for stage in self._stages]
         check = self._search.check
-        outcome = sweep_forward(self._stages, choices, outlook, endings, screen, room, check)
-        self._guides[: len(outcome.guides)] = outcome.guides
-        return outcome
+        return sweep_forward(self._stages, choices, outlook, endings, screen, room, check)
 
     def _points(self, points: list[list[Point]], outcome: Outcome) -> list[Point] | None:
         if outcome.picks is None:
             return None
         return [points[stage.part][pick] for stage, pick in zip(self._stages, outcome.picks)]
+
+
+def _joined(new: Guide, old: Guide) -> Guide:
+    return Guide._make(
+        np.concatenate([ours, theirs[:_OLD_GUIDES]]) for ours, theirs in zip(new, old)
+    )
 
 
 def _as_choices(points: list[Point]) -> Choices:

@@ -51,7 +51,9 @@ def sweep_forward(
     skipped = inf
     for index, (stage, options) in enumerate(zip(stages, choices)):
         priced = loss + np.asarray(use, dtype=float) @ prices
-        guides.append(Guide(priced[:_GUIDE_SIZE].copy(), shares[:_GUIDE_SIZE].copy()))
+        # Spread over all that are kept: the first few are much alike, and the rest fill the room.
+        sample = np.arange(0, len(loss), max(1, len(loss) // _GUIDE_SIZE))[:_GUIDE_SIZE]
+        guides.append(Guide(priced[sample], shares[sample]))
         option_price = options.loss + np.asarray(options.use, dtype=float) @ prices
         check(40 * len(outlook[index + 1]) * len(stage.split))
         split, joined = (outlook[index + 1].take(to, axis=1) for to in (stage.split, stage.joined))
