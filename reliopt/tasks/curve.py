@@ -76,7 +76,7 @@ class Curve:
                 self._find_steps(in_one_pass)
         if not self._has_all_steps:
             self._space_evenly(num_points or DEFAULT_POINTS)
-            self._share_time()
+            self._search_samples()
             self._has_all_samples = not wants_steps and not self._open_samples()
 
     def _run(self, search: Search, share: float) -> None:
@@ -88,7 +88,7 @@ class Curve:
         for search in self._steps:
             if self._runner.options.gap is None:
                 search.set_gap(0)
-            if not search.is_closed:
+            if not search.is_closed and not search.notes:
                 self._runner.run(search)
             if not search.is_closed:
                 return
@@ -136,6 +136,22 @@ class Curve:
             most = fsum(sorted(self._problem.costs, reverse=True)[: instance.max_edges])
         return most if instance.budget is None else min(most, instance.budget)
 
+    def _search_samples(self) -> None:
+        """With no time limit, each has a search's default time. Once one fails, all share that."""
+        if self._watch.time_limit < inf:
+            self._share_time()
+            return
+        stopped = next((search for search in self._steps if not search.is_closed), None)
+        for search in self._open_samples():
+            if stopped is None:
+                self._exchange(search)
+                self._runner.run(search)
+                stopped = None if search.is_closed else search
+        if stopped is not None:
+            self._reason = next(iter(stopped.notes), None)
+            with self._watch.slice(self._runner.method.seconds_for_cores):
+                self._share_time()
+
     def _share_time(self) -> None:
         """Equal shares, in rounds: what the easy budgets leave over goes to the hard ones."""
         waiting = self._open_samples()
@@ -147,13 +163,13 @@ class Curve:
                 if not search.is_closed:
                     self._run(search, 1 / (len(waiting) - index))
                 # With a note, it was stopped by something that more time does not mend.
-                if not search.is_closed and not search.notes and self._watch.time_limit < inf:
+                if not search.is_closed and not search.notes:
                     again.append(search)
             self._watch.check()
             waiting = again
 
     def _open_samples(self) -> list[Search]:
-        for search in self._samples.values():
+        for search in [*self._steps[-1:], *self._samples.values()]:
             self._exchange(search)
         return sorted((s for s in self._samples.values() if not s.is_closed), key=_budget)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from reliopt import Edge, InputError, Instance, read, solve, tradeoff
+from reliopt.tasks import runner
 from scripts.crosscheck import tradeoff_faults
 from scripts.families import real_costs
 from scripts.hard_families import subset_sum
@@ -74,6 +75,14 @@ def test_hard_budgets_share_the_time(asked):
     assert all(p.cost <= p.budget and p.reliability <= p.bound for p in curve.points)
     reliabilities = [point.reliability for point in curve.points]
     assert reliabilities == sorted(reliabilities) and len(set(reliabilities)) >= 6
+
+
+def test_with_no_time_limit_hard_budgets_share_one_default(monkeypatch):
+    pick = runner.pick_method
+    monkeypatch.setattr(runner, "pick_method", lambda *a: replace(pick(*a), seconds_for_cores=0.5))
+    curve = tradeoff(replace(wide_instance(), max_edges=None))
+    assert (curve.status, len(curve.points)) == ("limit", 25)
+    assert "the default" in curve.notes[-1]
 
 
 def test_ids_with_spaces_can_be_told_apart_in_the_csv():
