@@ -14,6 +14,7 @@ from reliopt.methods.branch_and_cut import envelopes
 from reliopt.methods.branch_and_cut.cuts import Cut, row_cut
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.methods.branch_and_cut.referee import Referee
+from reliopt.methods.scip.alarm import on_stop_signal
 from reliopt.methods.table import pick_method
 from reliopt.reliability.network import Design
 from reliopt.search.options import Options
@@ -89,7 +90,9 @@ def _solve(search: Search, presolves: bool) -> None:
             model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         nodes_before = search.nodes
         try:
-            model.optimize()
+            # Probing, bound tightening and Ipopt go on for seconds without an event.
+            with on_stop_signal(model.interruptSolve):
+                model.optimizeNogil()
         except Exception as error:  # PySCIPOpt raises plain exceptions
             raise SolverError(f"SCIP failed: {error}") from error
 
