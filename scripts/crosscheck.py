@@ -1,8 +1,10 @@
 """Runs every method that applies on seeded small instances, against exact enumeration."""
 
 import math
+import random
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import click
 
@@ -12,6 +14,7 @@ from reliopt.methods.table import METHODS, refusal
 from reliopt.search.problem import Problem
 from scripts.boundaries import boundary_instance, boundary_target
 from scripts.enumeration import Enumeration, exact_loss
+from scripts.failure_models import COMBINATIONS, with_failures
 from scripts.small_instances import small_instance
 
 PRECISION = 1e-10  # relative, in −log R, so in the unreliability where that is small
@@ -75,9 +78,7 @@ def tradeoff_faults(instance: Instance) -> list[str]:
     """At every cost that a design has, the curve must give the optimum."""
     counts_edges = all(edge.cost == 1 for edge in instance.edges)
     max_edges = None if counts_edges else instance.max_edges
-    judge = Enumeration(
-        Instance(instance.edges, instance.nodes, max_edges, None, instance.constraints)
-    )
+    judge = Enumeration(replace(instance, max_edges=max_edges, budget=None))
     curve = reliopt.tradeoff(instance, exact=True)
     points = curve.points
     if points and not curve.is_exact:
@@ -102,18 +103,28 @@ def methods_for(instance: Instance) -> list[str]:
 
 
 def check_seed(seed: int) -> tuple[list[str], list[str]]:
-    """What was run for this seed, and the faults. Half of the instances sit on a boundary."""
+    """What was run for this seed, and the faults.
+
+    Half of the instances sit on a boundary, and a third have more that fails than single edges.
+    """
     instance = boundary_instance(seed) if seed // 2 % 2 else small_instance(seed)
+    draw = random.Random(f"model {seed}")
+    if draw.random() < 1 / 3:
+        instance = with_failures(instance, draw.choice(COMBINATIONS), seed)
     judge = Enumeration(instance)
     methods = methods_for(instance)
     gap = 0.0 if seed % 7 < 2 else None
     found = {m: result_faults(reliopt.solve(instance, m, gap=gap), judge, gap) for m in methods}
-    if seed % 3 == 0:
+    if seed % 3 == 0 and methods:
         found["target"] = target_faults(instance, judge, methods[seed // 3 % len(methods)], seed)
-    if seed % 5 == 0:
+    if seed % 5 == 0 and methods:
         found["tradeoff"] = tradeoff_faults(instance)
     faults = [f"seed {seed}, {name}: {fault}" for name, each in found.items() for fault in each]
-    return [*found, "with a design" if judge.allowed else "infeasible"], faults
+    return [
+        *found,
+        *instance.failure_model,
+        "with a design" if judge.allowed else "infeasible",
+    ], faults
 
 
 @click.command()

@@ -3,15 +3,19 @@
 It shares no code with the package but the `Instance` that it reads.
 """
 
+import itertools
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cached_property
 
-from reliopt import Edge, Instance
+from reliopt import Edge, Instance, Node, Risk
 
 
-def exact_p(edge: Edge) -> Fraction:
-    return Fraction(edge.p) if 1 - edge.p == edge.q else 1 - Fraction(edge.q)
+def exact_p(element: Edge | Node | Risk) -> Fraction:
+    p, q = element.p, element.q
+    assert p is not None and q is not None
+    return Fraction(p) if 1 - p == q else 1 - Fraction(q)
 
 
 def exact_loss(reliability: Fraction) -> float:
@@ -25,13 +29,23 @@ def exact_loss(reliability: Fraction) -> float:
 
 
 class Enumeration:
-    """A design is a bit mask over the edges. `allowed` lists the connected ones within limits."""
+    """A design is a bit mask over the edges. `allowed` lists the connected ones within limits.
+
+    It is connected if the network works when nothing fails but what has p = 0.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         masks = range(2**instance.num_edges)
-        counts = [int(self._is_connected(mask)) for mask in masks]
-        self._denominator = 1
+        others: list[Node | Risk] = [node for node in instance.nodes if node.p is not None]
+        others += instance.risks
+        self._denominator: int = math.prod(exact_p(each).denominator for each in others)
+        counts = [0] * len(masks)
+        for fates in itertools.product((False, True), repeat=len(others)):
+            chances = (abs(fails - exact_p(each)) for each, fails in zip(others, fates))
+            if weight := int(math.prod(chances) * self._denominator):
+                outcomes = self._works(itertools.compress(others, fates))
+                counts = [count + weight * works for count, works in zip(counts, outcomes)]
         for index, edge in enumerate(instance.edges):
             works, total = exact_p(edge).as_integer_ratio()
             self._denominator *= total
@@ -41,7 +55,9 @@ class Enumeration:
                     counts[mask | bit] = works * counts[mask | bit] + (total - works) * counts[mask]
                     counts[mask] *= total
         self._counts = counts
-        self.allowed = [mask for mask in masks if counts[mask] and self._meets_limits(mask)]
+        connects = self._works(each for each in others if not each.p)
+        usable = self.mask(edge.id for edge in instance.edges if edge.p)
+        self.allowed = [m for m in masks if connects[m & usable] and self._meets_limits(m)]
 
     def edges(self, mask: int) -> list[Edge]:
         return [edge for index, edge in enumerate(self.instance.edges) if mask >> index & 1]
@@ -61,11 +77,32 @@ class Enumeration:
         fitting = (mask for mask in self.allowed if self.cost(mask) <= budget * (1 + 1e-12))
         return Fraction(max((self._counts[mask] for mask in fitting), default=0), self._denominator)
 
-    def _is_connected(self, mask: int) -> bool:
-        reached, edges = {self.instance.nodes[0].id}, self.edges(mask)
-        while crossing := [e for e in edges if (e.u in reached) != (e.v in reached)]:
-            reached.update(end for edge in crossing for end in (edge.u, edge.v))
-        return len(reached) == self.instance.num_nodes
+    @cached_property
+    def _pieces(self) -> list[tuple[int, ...]]:
+        """For each set of edges, a label for each node's piece."""
+        index = {node.id: position for position, node in enumerate(self.instance.nodes)}
+        pieces = [tuple(index.values())]
+        for edge in self.instance.edges:
+            u, v = index[edge.u], index[edge.v]
+            pieces += [tuple(old[u] if at == old[v] else at for at in old) for old in pieces]
+        return pieces
+
+    def _works(self, failed: Iterable[Node | Risk]) -> list[bool]:
+        """For each set of edges that work, whether the network does once these have failed."""
+        instance, down, lost = self.instance, set[str](), set[str]()
+        for element in failed:
+            down.update([element.id] if isinstance(element, Node) else element.nodes)
+            lost.update([] if isinstance(element, Node) else element.edges)
+        names = [node.id for node in instance.nodes]
+        terminals = set(instance.terminals or names)
+        if terminals & down and not instance.survivors:
+            return [False] * len(self._pieces)
+        needed = [names.index(name) for name in terminals - down]
+        left = self.mask(e.id for e in instance.edges if e.id not in lost and not down & {e.u, e.v})
+        joins = {
+            pieces: len({pieces[node] for node in needed}) <= 1 for pieces in set(self._pieces)
+        }
+        return [joins[self._pieces[mask & left]] for mask in range(len(self._pieces))]
 
     def _meets_limits(self, mask: int) -> bool:
         instance, edges = self.instance, self.edges(mask)

@@ -19,15 +19,16 @@ def run(search: Search) -> None:
     problem = search.problem
     resources, useful = binding_resources(problem), useful_edges(problem)
     if problem.tree.cores:  # A denser design may take long to evaluate.
-        search.offer(problem.cheapest_design())
+        search.consider(problem.cheapest_design())
     if not resources:
         search.offer(useful)
         search.prove(search.loss)
         return
-    # All spanning trees have as many edges, so the lightest is least in both resources.
-    cheapest = problem.lightest_design(dict(enumerate(resources[0].weights)))
-    if not search.consider(_filled(problem, resources, cheapest, useful)):
-        search.offer(problem.cheapest_design())
+    # If only some nodes have to be joined, no light tree may fit although some design does.
+    trees = (problem.lightest_design(dict(enumerate(each.weights))) for each in resources)
+    cheapest = next((t for t in trees if all(r.used(t) <= r.limit for r in resources)), None)
+    if cheapest is not None and not search.consider(_filled(problem, resources, cheapest, useful)):
+        search.consider(problem.cheapest_design())
     weights, limit = resources[0].weights, resources[0].limit
     affordable = bytes(on and weight <= limit for on, weight in zip(useful, weights))
     pricer = Pricer(search, problem.fixed, affordable)
@@ -77,8 +78,9 @@ def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
     reach = max(flips[: _FIRST_FREE_EDGES + 1][-1][0] - dual.bound, min(gap, 1.0) / 4096, 1e-305)
     if pricer.cores and search.problem.num_edges <= _SMALL:
         reach = inf
+    most_loss = search.problem.most_loss() if search.design is None else inf
     while not search.is_closed:
-        level = min(search.cutoff, dual.bound + reach)
+        level = min(search.cutoff, dual.bound + reach if dual.bound + reach < most_loss else inf)
         screen = Screen(tree_labels.limits, as_pair(dual.prices, 0.0), level + margin)
         labels = tree_labels.build([e for loss, e in flips if loss <= level], screen, outer)
         search.nodes += 1

@@ -37,14 +37,25 @@ class Dual(NamedTuple):
         return self.priced.bound - self.allowance
 
 
-def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design) -> Dual | None:
-    """Offers designs and proves bounds on the way. None if that closed the search."""
+def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design | None) -> Dual | None:
+    """Offers designs and proves bounds on the way. None if that closed the search.
+
+    `cheapest` is within the limits. If none is known, buying nothing at a loss above that of any
+    design stands in for it.
+    """
     search = pricer.search
 
     def plane_of(design: Design, loss: float) -> Plane:
         return Plane(loss, tuple(resource.used(design) - resource.limit for resource in resources))
 
-    planes = [plane_of(design, search.problem.loss(design)) for design in (cheapest, pricer.upper)]
+    problem = search.problem
+    first_loss = inf if cheapest is None else problem.loss(cheapest)
+    planes = [
+        plane_of(
+            cheapest or problem.fixed, first_loss if first_loss < inf else problem.most_loss()
+        ),
+        plane_of(pricer.upper, problem.loss(pricer.upper)),
+    ]
     search.prove(planes[1].loss)
     if search.design is not None:
         planes.append(plane_of(search.design, search.loss))

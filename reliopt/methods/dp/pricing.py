@@ -13,6 +13,7 @@ from reliopt.methods.dp.tree.hull import (
     as_point,
     chosen_edges,
     completion,
+    element_points,
     merge,
     neutral_surroundings,
     within,
@@ -29,7 +30,8 @@ class Priced:
     """`bound` is at most the least priced loss. Without cores it is that, and `design` has it.
 
     `noise` is how far rounding can have moved a priced loss. `hulls` leave out `constant`: the
-    prices of loops and of the edges that had to be chosen.
+    prices of loops and of the edges that had to be chosen. `floor` is a bound that also holds for
+    designs that are not connected, which with survivors have a finite loss.
     """
 
     prices: Sequence[float]
@@ -38,6 +40,7 @@ class Priced:
     bound: float
     noise: float
     design: Design | None
+    floor: float
 
 
 class Pricer:
@@ -50,14 +53,14 @@ class Pricer:
         problem = self._problem = search.problem
         tree = problem.tree
         self.free = [e for e in range(problem.num_edges) if lower[e] != upper[e]]
-        self._chosen: list[Point] = (
-            parent._chosen if parent else [as_point(s, e) for e, s in enumerate(problem.states)]
-        )
+        self._chosen: list[Point] = parent._chosen if parent else element_points(problem.network)
         self.cores: CorePricer | None = None
         if tree.cores:
             self.cores = parent.cores if parent else CorePricer(search)
 
         # A part with no free edge has the same single point at all prices.
+        always = bytes([1]) * (tree.num_edges - problem.num_edges)  # nodes and risks
+        lower, upper = lower + always, upper + always
         self._hulls = [[point if on else NOT_CHOSEN] for point, on in zip(self._chosen, lower)]
         self._is_open = [low != high for low, high in zip(lower, upper)]
         self._open_steps = []
@@ -91,22 +94,22 @@ class Pricer:
         root = self._problem.tree.root
         picks: list[Point] | None
         if self.cores:
-            bound, picks = self.cores.solve(hulls)
+            floor, bound, picks = self.cores.solve(hulls)
         elif root is None:
-            bound, picks = 0.0, []
+            floor, bound, picks = 0.0, 0.0, []
         else:
             picks = hulls[root][-1:]
-            bound = picks[0][1] if picks else inf
+            floor = bound = picks[0][1] if picks else inf
         loops = [edge for edge in self._free_loops if prices[edge] < 0]
         constant = fsum(compress(prices, self.lower)) + fsum(prices[edge] for edge in loops)
         if bound == inf:
-            return Priced(prices, hulls, constant, inf, 0.0, None)
+            return Priced(prices, hulls, constant, inf, 0.0, None, floor + constant)
 
         design = None if picks is None else self._design_of(chosen_edges(picks) + loops)
         negative = sum(price for edge in self.free if (price := prices[edge]) < 0)
         size = abs(bound) - 2 * negative + abs(constant)
         noise = 4e-16 * (8 + sqrt(len(hulls))) * size
-        return Priced(prices, hulls, constant, bound + constant, noise, design)
+        return Priced(prices, hulls, constant, bound + constant, noise, design, floor + constant)
 
     def _design_of(self, edges: list[int]) -> Design:
         design = bytearray(self.lower)
@@ -119,8 +122,8 @@ class Pricer:
         tree, hulls, check = self._problem.tree, priced.hulls, self.search.check
         outer: list[list[Point]] = [[]] * len(hulls)
         for core in tree.cores:
-            for link in core:
-                outer[link.part] = neutral_surroundings(hulls[link.part], priced.bound, check)
+            for link in (link for link in core if self._is_open[link.part]):
+                outer[link.part] = neutral_surroundings(hulls[link.part], priced.floor, check)
         if tree.root is not None:
             rest = priced.bound - hulls[tree.root][-1][1] if tree.cores else priced.constant
             outer[tree.root] = [as_point((rest, 1.0, 0.0))]

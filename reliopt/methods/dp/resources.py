@@ -61,8 +61,10 @@ class Resource:
 
 def useful_edges(problem: Problem) -> Design:
     """The fixed edges, and every other that can add to the reliability."""
-    edges = zip(problem.fixed, problem.p, problem.ends)
-    return bytes(fixed or (p > 0 and u != v) for fixed, p, (u, v) in edges)
+    useful = bytearray(fixed or p > 0 for fixed, p in zip(problem.fixed, problem.p))
+    for edge in problem.tree.loops:
+        useful[edge] = problem.fixed[edge]
+    return bytes(useful)
 
 
 def binding_resources(problem: Problem) -> list[Resource]:

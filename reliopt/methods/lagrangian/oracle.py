@@ -4,7 +4,6 @@ For any prices μ ≥ 0 on the rows Ax ≤ b, no design has less loss than φ(A�
 the least priced loss. Equivalently, log R ≤ λ·x − φ(λ) is a valid cut for every λ.
 """
 
-from math import log
 from typing import NamedTuple
 
 from reliopt.arrays import Floats
@@ -35,12 +34,9 @@ class Oracle:
     def __init__(self, search: Search) -> None:
         problem = search.problem
         self.search, self.matrix = search, RowMatrix(problem.rows, problem.num_edges)
-        # No connected design does worse than a tree of the worst edges, so a bound above this
-        # proves that there is none.
-        worst = sorted((-log(p) for p in problem.p if p), reverse=True)[: problem.num_nodes - 1]
-        self.ceiling = 1.001 * sum(worst) + 1e-6
+        self.ceiling = problem.most_loss()  # a bound above it proves that there is no design
         # A unit of loss for where the designs at hand cannot fail, and so suggest none.
-        self.slightest = min((q for _, q, _ in problem.states if q), default=1.0)
+        self.slightest = min((q for _, q, _ in problem.network.element_states if q), default=1.0)
 
     @property
     def cutoff(self) -> float:

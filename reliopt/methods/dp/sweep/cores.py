@@ -32,7 +32,7 @@ class CorePricer:
     """Keeps the good partial designs of each pass, to guide the bound of the next."""
 
     def __init__(self, search: Search) -> None:
-        self._search = search
+        self._search, self._has_survivors = search, search.problem.has_survivors
         sweep = search.problem.network.sweep(_SWEEPS_IN_A_SOLVE, search.check)
         self._stages = list(sweep.stages())
         search.stats["width"] = sweep.width
@@ -56,24 +56,23 @@ class CorePricer:
     def _endings(self) -> list[Mask | None]:
         return endings_after(self._stages, self._search.check)
 
-    def solve(self, hulls: list[list[Point]]) -> tuple[float, list[Point] | None]:
-        """A bound on the least priced loss, and a design that comes close to it."""
+    def solve(self, hulls: list[list[Point]]) -> tuple[float, float, list[Point] | None]:
+        """The `floor` and the `bound` of a `Priced`, and a design that comes close to them."""
         if not all(hulls[stage.part] for stage in self._stages):
-            return inf, None
+            return inf, inf, None
         outlook = self._outlook(hulls)
-        bound = float(outlook[0][:, 0].min())
-        if bound > CUT_OFF / 2:
-            return inf, None
+        floor = float(outlook[0][:, 0].min())
+        if floor > CUT_OFF / 2:
+            return inf, inf, None
         outcome = self._forward(hulls, outlook, None, Screen((inf, inf)), 2 * self._width)
         self._guides[: len(outcome.guides)] = outcome.guides  # the old ones had other prices
-        if outcome.picks is not None:
-            bound = max(bound, min(outcome.loss, outcome.skipped))
+        bound = max(floor, min(outcome.loss, outcome.skipped))
         # A search that keeps asking, and keeps getting a loose bound, is worth a better one.
         self._num_loose += outcome.skipped < outcome.loss
         if self._num_loose >= _LOOSE_BOUNDS:
             self._num_loose = 0
             self._widen(2)
-        return bound, self._points(hulls, outcome)
+        return floor if self._has_survivors else bound, bound, self._points(hulls, outcome)
 
     def search_level(
         self,
@@ -114,7 +113,14 @@ class CorePricer:
 
     def _outlook(self, hulls: list[list[Point]]) -> list[Floats]:
         choices = [_as_choices(hulls[stage.part]) for stage in self._stages]
-        return build_outlook(self._stages, choices, self._guides, self._width, self._search.check)
+        return build_outlook(
+            self._stages,
+            choices,
+            self._guides,
+            self._width,
+            self._has_survivors,
+            self._search.check,
+        )
 
     def _forward(
         self,
@@ -126,7 +132,9 @@ class CorePricer:
     ) -> Outcome:
         choices = [_as_choices(points[stage.part]) for stage in self._stages]
         check = self._search.check
-        return sweep_forward(self._stages, choices, outlook, endings, screen, room, check)
+        return sweep_forward(
+            self._stages, choices, outlook, endings, screen, room, self._has_survivors, check
+        )
 
     def _points(self, points: list[list[Point]], outcome: Outcome) -> list[Point] | None:
         if outcome.picks is None:

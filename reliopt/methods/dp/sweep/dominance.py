@@ -35,12 +35,20 @@ def endings_after(stages: list[Stage], check: Check) -> list[Mask | None]:
     return endings
 
 
-def undominated(loss: Floats, shares: Floats, use: Floats, endings: Mask, check: Check) -> Indices:
-    """The indices of the partial designs to keep. `use` has a column for each resource."""
+def undominated(
+    loss: Floats, shares: Floats, use: Floats, intact: Indices | None, endings: Mask, check: Check
+) -> Indices:
+    """The indices of the partial designs to keep. `use` has a column for each resource.
+
+    With survivors, a design may score well and yet not be connected. So its `intact` partition
+    has to be connected by every way that connects the other's.
+    """
     check(40 * len(loss) * len(endings) + 16 * endings.size)
     connects = endings.T.astype(float)
     with np.errstate(divide="ignore", over="ignore"):
         scores = loss[:, None] + np.log1p((shares @ (1 - connects)) / (shares @ connects))
+    if intact is not None:
+        scores = np.concatenate([scores, 1 - connects[intact]], axis=1)
     typical = np.minimum(scores, 1e3).sum(axis=1)
     order = np.lexsort((typical, use[:, 0], use[:, 1]))
     spread = np.linspace(0, len(endings) - 1, min(_QUICK_COLUMNS, len(endings))).astype(np.intp)

@@ -39,13 +39,14 @@ def sweep_forward(
     endings: list[Mask | None] | None,
     screen: Screen,
     room: int,
+    has_survivors: bool,
     check: Check,
 ) -> Outcome:
     """Extend every partial design that passes the screen, or the `room` most promising."""
     prices, limits = np.array(screen.prices), np.array(screen.limits)
     needs = _least_use(stages, choices, check)
     loss, use, shares = np.zeros(1), needs[-1][:1], np.ones((1, 1))
-    intact = np.zeros(1, dtype=np.intp)  # the partition if no link fails
+    intact = np.zeros(1, dtype=np.intp)  # the partition if all works that can
     trail: list[tuple[Indices, Indices]] = []
     guides: list[Guide] = []
     skipped = inf
@@ -89,7 +90,8 @@ def sweep_forward(
 
         ways = endings[index] if endings else None
         if ways is not None and 16 < len(loss) <= _MOST_COMPARED:
-            kept = np.sort(undominated(loss, shares, as_floats(use), ways, check))
+            spans = intact if has_survivors else None
+            kept = np.sort(undominated(loss, shares, as_floats(use), spans, ways, check))
             parent, option, intact = parent[kept], option[kept], intact[kept]
             loss, use, shares = loss[kept], use[kept], shares[kept]
         trail.append((parent, option))

@@ -39,9 +39,11 @@ def build_outlook(
     choices: list[Choices],
     guides: list[Guide],
     width: int,
+    has_survivors: bool,
     check: Check,
 ) -> list[Floats]:
     """Up to `width` rows before each stage and after the last. The last column is "cut off"."""
+    before = _before_either if has_survivors else _before
     layers = [np.array([[0.0, CUT_OFF]])]
     for stage, options, guide in zip(reversed(stages), reversed(choices), reversed(guides)):
         after = layers[-1]
@@ -52,7 +54,7 @@ def build_outlook(
             check(0)
             if len(rows) > max(width, min(4 * width, _MOST_AT_ONCE - len(after))):
                 rows = _merged(rows, guide, width)
-            rows = np.concatenate([rows, _before(split, joined, *option)])
+            rows = np.concatenate([rows, before(split, joined, *option)])
         least = rows.min(axis=1)
         rows = rows[least <= max(least.min(), CUT_OFF / 2)]
         if len(rows) > width:
@@ -71,11 +73,19 @@ def _before(split: Floats, joined: Floats, loss: float, z: float, y: float) -> F
     return joined + (loss - np.log(y + z * np.exp(lead)))
 
 
+def _before_either(split: Floats, joined: Floats, loss: float, z: float, y: float) -> Floats:
+    """The same where a failure can help: a terminal that is down need not be reached."""
+    rows, is_help = _before(split, joined, loss, z, y), split < joined
+    if is_help.any():
+        rows[is_help] = _before(joined[is_help], split[is_help], loss, y, z)
+    return rows
+
+
 def least_losses(
     shares: Floats, split: Floats, joined: Floats, options: Choices, check: Check
 ) -> Floats:
     """The least loss after each partial design (a row) takes each option (a column)."""
-    floor = joined.min()
+    floor = min(joined.min(), split.min())
     result = np.empty((len(shares), len(options.z)))
     fails = [shares @ -np.expm1(floor - rows).T for rows in (split, joined)]
     for index, (z, y) in enumerate(zip(options.z, options.y)):

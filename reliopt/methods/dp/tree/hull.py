@@ -19,6 +19,7 @@ import numpy as np
 
 from reliopt.kernels import Check
 from reliopt.methods.dp.tree import bulk
+from reliopt.reliability.network import Network
 from reliopt.reliability.parts import ABSENT, Rule, State, closed_loss, series, turning_point
 
 Point = tuple[Any, ...]
@@ -32,6 +33,12 @@ def as_point(state: State, edge: int | None = None) -> Point:
 
 
 NOT_CHOSEN = as_point(ABSENT)
+
+
+def element_points(network: Network) -> list[Point]:
+    """Each edge as chosen, and then the nodes and risks, which no design has a say in."""
+    num_edges, states = len(network.ends), network.element_states
+    return [as_point(state, e if e < num_edges else None) for e, state in enumerate(states)]
 
 
 def chosen_edges(points: Iterable[Point]) -> list[int]:

@@ -21,8 +21,8 @@ from reliopt.methods.dp.tree.hull import (
     MANY_PAIRS,
     NOT_CHOSEN,
     Point,
-    as_point,
     completion,
+    element_points,
     upper_hull,
 )
 from reliopt.reliability.parts import RULES, Rule
@@ -56,14 +56,15 @@ class TreeLabels:
 
     def __init__(self, search: Search, resources: list[Amounts], base: bytes) -> None:
         self._search, self._tree = search, search.problem.tree
-        states = search.problem.states
+        points = element_points(search.problem.network)
         self.limits = as_pair((resource.limit for resource in resources), inf)
         nothing = 0 * resources[0].weights[0]
         self.is_exact = not isinstance(nothing, float)
-        costs, counts, *_ = [resource.weights for resource in resources] + [[nothing] * len(states)]
+        costs, counts, *_ = [resource.weights for resource in resources] + [[nothing] * len(base)]
         self._absent = (*NOT_CHOSEN, nothing, nothing)
-        self._chosen = [(*as_point(s, e), costs[e], counts[e]) for e, s in enumerate(states)]
+        self._chosen = [(*point, cost, count) for point, cost, count in zip(points, costs, counts)]
         self._base = [[label if on else self._absent] for label, on in zip(self._chosen, base)]
+        self._base += [[(*point, nothing, nothing)] for point in points[len(base) :]]
         anything = Screen((inf, inf))
         for kind, first, second in self._tree.steps:
             pairs = ((a, b) for a in self._base[first] for b in self._base[second])
