@@ -1,35 +1,101 @@
 """`reliopt evaluate`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from reliopt.cli.evaluation_text import evaluation_text
-from reliopt.cli.output import deliver, json_option
+from reliopt.cli.evaluation_text import evaluation_text, unreliability_text
+from reliopt.cli.exits import INTERRUPTED
+from reliopt.cli.gathering import gathered
+from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
 from reliopt.cli.reading_options import load, reading_options
 from reliopt.files import to_json
 from reliopt.formats import read_design
 from reliopt.formats.decoding import naming
-from reliopt.tasks.evaluate import evaluate
+from reliopt.instance import Instance
+from reliopt.tasks.evaluate import DEFAULT_PRECISION, evaluate
+from reliopt.tasks.evaluation import Evaluation
+
+_PLOTTED_CUT_SETS = 5  # unless --weakest says how many
+
+_options = gathered(
+    "options",
+    {
+        "importance": click.option(
+            "--importance",
+            is_flag=True,
+            help="Rank links, nodes and risks by how much depends on them.",
+        ),
+        "weakest": click.option(
+            "--weakest",
+            type=click.IntRange(min=0),
+            metavar="N",
+            help="List the N likeliest sets of failures that take the network down.",
+        ),
+        "precision": click.option(
+            "--precision",
+            type=float,
+            help=f"Relative error at which an estimate may stop.  [default: {DEFAULT_PRECISION:g}]",
+        ),
+        "exact": click.option("--exact", is_flag=True, help="Refuse to estimate."),
+        "time_limit": click.option(
+            "--time-limit", type=float, metavar="SECONDS", help="Stop, and keep the best answer."
+        ),
+        "memory_limit": click.option(
+            "--memory-limit", type=float, metavar="MB", help="Use at most this much more memory."
+        ),
+        "seed": click.option("--seed", type=int, help="Fixes whatever is random.  [default: 0]"),
+    },
+)
 
 
 @click.command("evaluate")
 @click.argument("file")
 @click.option("--design", metavar="RESULT.json", help="Evaluate only this result's edges.")
-@click.option("--importance", is_flag=True, help="Rank the links by how much depends on them.")
+@_options
 @reading_options
+@click.option("--plot", metavar="FILE", help="Draw the weakest places (.png, .svg or .pdf).")
 @json_option
+@click.option("-v", "--verbose", is_flag=True, help="Show progress even off a terminal.")
 def command(
-    file: str, design: str | None, importance: bool, reading: dict[str, Any], as_json: bool
+    file: str,
+    design: str | None,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    plot: str | None,
+    as_json: bool,
+    verbose: bool,
 ) -> None:
-    """Compute the exact probability that the network stays connected.
+    """Compute the probability that the network stays connected.
+
+    It is exact if it can be. A network that is too wide gets a proven interval and an estimate.
 
     \b
-    Example:
+    Examples:
       reliopt evaluate instances/campus.csv --importance
+      reliopt evaluate instances/backbone.json --weakest 5 --plot weakest.png
     """
+    for source in filter(None, (file, design)):
+        check_outputs(source, picture=plot)
     instance = load(file, reading)
     selected = None if design is None else read_design(design)
+    if plot:
+        options.setdefault("weakest", _PLOTTED_CUT_SETS)
     with naming(file if design is None else f"{file} with {design}"):
-        evaluation = evaluate(instance, selected, importance=importance)
-    deliver(to_json(evaluation.to_dict()) if as_json else evaluation_text(evaluation), [])
+        evaluation = evaluate(instance, selected, verbose=shows_progress(verbose), **options)
+    text = to_json(evaluation.to_dict()) if as_json else evaluation_text(evaluation)
+    saves = [lambda: _draw(instance, selected, evaluation, plot)] if plot else []
+    deliver(text, evaluation.notes, *saves)
+    if evaluation.is_interrupted:
+        raise SystemExit(INTERRUPTED)
+
+
+def _draw(
+    instance: Instance, selected: Sequence[str] | None, evaluation: Evaluation, path: str
+) -> None:
+    from reliopt.plotting.saving import save_figure
+    from reliopt.plotting.weakest import plot_weakest
+
+    title = f"unreliability {unreliability_text(evaluation)}"
+    save_figure(plot_weakest(instance, selected, evaluation.weakest or [], title), path)

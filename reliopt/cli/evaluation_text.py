@@ -1,24 +1,118 @@
 """An evaluation as text for people."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from math import floor, log10
+
 from reliopt.cli.text import plain, reliability_text, table
-from reliopt.tasks.evaluate import Evaluation
+from reliopt.tasks.evaluation import CutSet, Evaluation
+
+_MOST_DIGITS = 10
+_NAMED_NODES = 6  # of those that a cut set cuts off
 
 
 def evaluation_text(evaluation: Evaluation) -> str:
-    rows = [
-        ("Network", f"{evaluation.num_nodes} nodes, {evaluation.num_edges} edges"),
+    rows = [("Network", f"{evaluation.num_nodes} nodes, {evaluation.num_edges} edges")]
+    rows += _exact_rows(evaluation) if evaluation.is_exact else _estimated_rows(evaluation)
+    parts = [table(rows, 2), *_importance_tables(evaluation)]
+    if evaluation.weakest:
+        header = ("probability", "fail together", "cut off")
+        parts.append(table([header, *map(_cut_set_row, evaluation.weakest)], 3))
+    elif evaluation.weakest is not None and not evaluation.unreliability_interval[1]:
+        parts.append("No failures can take the network down.")
+    return "\n\n".join(parts)
+
+
+def unreliability_text(evaluation: Evaluation) -> str:
+    """An estimate has only the digits that three standard errors leave alone."""
+    if evaluation.is_exact:
+        return f"{evaluation.unreliability:.10g}"
+    return _about(evaluation.unreliability, evaluation.standard_error)
+
+
+def _exact_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
+    return [
         ("Reliability", reliability_text(evaluation.reliability, evaluation.log_reliability)),
-        ("Unreliability", f"{evaluation.unreliability:.10g}"),
+        ("Unreliability", unreliability_text(evaluation)),
+        ("Downtime", f"{evaluation.downtime_minutes_per_year:.6g} minutes a year"),
     ]
-    if not evaluation.importance:
-        return table(rows, 2)
-    ranking = [("edge", "ends", "importance", "")] + [
-        (
-            plain(link.id),
-            plain(f"{link.u} - {link.v}"),
-            f"{link.importance:.6g}",
-            "bridge" if link.is_bridge else "",
-        )
-        for link in evaluation.importance
+
+
+def _estimated_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
+    value, error = evaluation.unreliability, evaluation.standard_error
+    proven = ("Proven", f"the unreliability is {_between(*evaluation.unreliability_interval)}")
+    if not _known_digits(value, error):
+        return [("Unreliability", "not known to one digit"), proven]
+    minutes = evaluation.downtime_minutes_per_year
+    return [
+        ("Reliability", _estimated_reliability(evaluation)),
+        ("Unreliability", f"{_about(value, error)} (an estimate, with standard error {error:.1e})"),
+        proven,
+        ("Downtime", f"{_about(minutes, error * minutes / value, 6)} minutes a year"),
     ]
-    return f"{table(rows, 2)}\n\n{table(ranking, 4)}"
+
+
+def _estimated_reliability(evaluation: Evaluation) -> str:
+    value, error = evaluation.reliability, evaluation.standard_error
+    if evaluation.unreliability < 1e-6:
+        return _about(evaluation.unreliability, error).replace("about", "about 1 -")
+    logarithm, spread = evaluation.log_reliability, evaluation.log_standard_error
+    if spread is None or logarithm is None:
+        return _about(value, error)
+    if _known_digits(value, spread * value) or not _known_digits(-logarithm, spread):
+        return _about(value, spread * value)
+    return _about(-logarithm, spread).replace("about ", "about exp(-") + ")"
+
+
+def _known_digits(value: float, error: float) -> int:
+    """So many that three standard errors are under one unit of the last."""
+    if not value or not error:
+        return _MOST_DIGITS if value else 0
+    return max(0, min(_MOST_DIGITS, floor(log10(value)) - floor(log10(3 * error))))
+
+
+def _about(value: float, error: float, most_digits: int = _MOST_DIGITS) -> str:
+    digits = min(_known_digits(value, error), most_digits)
+    if not digits:
+        return "not known to one digit"
+    if digits < log10(value) + 1 <= 6:  # whole minutes read better than 1.1e+05
+        return f"about {float(f'{value:.{digits}g}'):.0f}"
+    return f"about {value:#.{digits}g}".replace(".e", "e").rstrip(".")
+
+
+def _between(low: float, high: float) -> str:
+    """Rounded outwards, two digits after the first that differs."""
+    digits = min(_known_digits(high, (high - low) / 3), _MOST_DIGITS) + 2
+    ends = [
+        float(Context(prec=digits, rounding=way).create_decimal(end))
+        for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
+    ]
+    return "between {:.{digits}g} and {:.{digits}g}".format(*ends, digits=digits)
+
+
+def _importance_tables(evaluation: Evaluation) -> list[str]:
+    is_exact = evaluation.is_importance_exact
+    heading, form = ("importance", ".6g") if is_exact else ("importance (estimate)", ".2g")
+    tables = []
+    if evaluation.importance:
+        links = [
+            (
+                plain(link.id),
+                plain(f"{link.u} - {link.v}"),
+                f"{link.importance:{form}}",
+                "bridge" if link.is_bridge else "",
+            )
+            for link in evaluation.importance
+        ]
+        tables.append(table([("edge", "ends", heading, ""), *links], 4))
+    for kind, ranking in ("node", evaluation.node_importance), ("risk", evaluation.risk_importance):
+        if ranking:
+            rows = [(plain(each.id), f"{each.importance:{form}}") for each in ranking]
+            tables.append(table([(kind, heading), *rows], 2))
+    return tables
+
+
+def _cut_set_row(cut: CutSet) -> tuple[str, str, str]:
+    failed = [*cut.edges, *(f"node {n}" for n in cut.nodes), *(f"risk {r}" for r in cut.risks)]
+    more = len(cut.cut_off) - _NAMED_NODES
+    cut_off = ", ".join(cut.cut_off[:_NAMED_NODES]) + (f" and {more} more" if more > 0 else "")
+    return f"{cut.probability:.4g}", plain(", ".join(failed) or "(nothing)"), plain(cut_off)

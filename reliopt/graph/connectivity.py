@@ -33,6 +33,13 @@ class Components:
         self.count -= 1
         return True
 
+    def holding(self, nodes: Iterable[int]) -> list[list[int]]:
+        """All nodes of each piece that has one of these, the largest piece first."""
+        pieces: dict[int, list[int]] = {self.find(node): [] for node in nodes}
+        for node in range(len(self._parent)):
+            pieces.get(self.find(node), []).append(node)
+        return sorted(pieces.values(), key=len, reverse=True)
+
 
 def blocks(ends: Ends) -> list[list[int]]:
     """The edges of each biconnected block (Hopcroft and Tarjan). Loops are in none."""

@@ -19,7 +19,7 @@ _QUICK_TRIES, _MOST_TRIES = 8, 256
 _QUICK_LINKS = 4_000  # the greedy order's first tries take in about so many links in all
 _COMPILED_LINKS = 100_000  # and with more than these they are worth loading Numba
 _LARGE_SWEEP = 3e7  # partitions; a sweep like this loads Numba anyway
-_COUNTING_COST = 100  # of judging an order, in partitions for each link
+_COUNTING_COST = 400  # of judging an order, in partitions for each link
 _BEAM_COST = 150  # of a narrow beam search, in partitions for each node and unit of beam
 _CLEARLY_FEWER = 0.6  # the count is rough, so a near tie is no reason to turn an order round
 
@@ -53,7 +53,7 @@ def sweep_order(
     graph = _Graph([link for link in core if link.u != link.v] + ties)
     tries = max(2, min(_QUICK_TRIES, _QUICK_LINKS // len(core)))
     gradual, work = graph.greedy(tries, is_loaded() or tries * len(core) > _COMPILED_LINKS, check)
-    if effort * work < _COUNTING_COST * len(core):
+    if max(effort, 1) * work < _COUNTING_COST * len(core):
         links, partitions = gradual, work
     else:
         gradual = _searched(graph, gradual, effort, longest, check)
@@ -122,7 +122,7 @@ def _searched(
         cost, widest = _BEAM_COST * beam * size, max(NARROW, max(sizes) + 1)
         if cost > effort * work_by_width(sizes):
             return best
-        if cost * (widest / NARROW) ** 2 * max(1, size / 500) > longest:
+        if cost * (widest / NARROW) ** 3 * max(1, size / 500) > longest:
             if beam > 2 or longest < LONGEST_SEARCH:
                 return best
             widest = NARROW  # it gives up at once, unless the greedy order is far from the best

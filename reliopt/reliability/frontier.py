@@ -22,7 +22,7 @@ from reliopt.reliability.stepping import (
     step_arrays,
     table_size,
 )
-from reliopt.reliability.transitions import Words
+from reliopt.reliability.transitions import EXTRA_ROWS, Words
 
 # In states swept by NumPy: what it costs to load Numba, and to begin a stage.
 WORTH_COMPILING = 1_500_000
@@ -60,6 +60,10 @@ class Frontier:
         return self.stage == len(self._chances)
 
     @property
+    def is_compiled(self) -> bool:
+        return self.swept > self._patience
+
+    @property
     def loss(self) -> float:
         """−log of the probability that is still in the states, less the parts' own losses."""
         return float(self._totals[LOSS])
@@ -77,7 +81,7 @@ class Frontier:
     def advance(self, room: float, at_most_one: bool = False) -> None:
         """Take one stage, and perhaps more while there are no more than `room` states."""
         self._check(0)
-        if self.swept > self._patience:
+        if self.is_compiled:
             self._advance_compiled(room, 1 if at_most_one else _BETWEEN_CHECKS)
             return
         plan, scale, (z, y) = self.plan, self.scale, self._chances[self.stage]
@@ -95,7 +99,7 @@ class Frontier:
         keys, total = self.keys.take(kept, axis=0), float(masses.sum())
         self.keys, self.masses = self.keys[: len(kept)], self.masses[: len(kept)]
         self.keys[:], self.masses[:] = keys, masses
-        if gain:
+        if gain and total:
             share = gain / self.scale
             self._totals[LOSS] -= log1p(share) if share > -0.5 else log(total / self.scale)
             self._totals[SCALE] = total
@@ -129,7 +133,7 @@ class Frontier:
             masses,
             np.empty(table, np.int32),
             np.empty(capacity, np.int32),
-            np.empty((words + 2, BATCH), np.int64),
+            np.empty((words + EXTRA_ROWS, BATCH), np.int64),
             self._leaves_at,
             self._totals,
         )

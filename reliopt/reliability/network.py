@@ -21,7 +21,7 @@ Design = bytes  # one byte an edge: 1 if it is chosen
 
 # What one sweep for a value weighs in the search for an order: less than 1, as it is compiled
 # and the search is not.
-ONE_PASS = 0.15
+ONE_PASS = 0.005
 
 
 def unchecked(_bytes_wanted: float) -> None:
@@ -59,6 +59,12 @@ class Network:
         ends, states = list(compress(self.ends, design)), list(compress(self.states, design))
         failures = self.failures and self.failures.restricted(design)
         return Network(self.num_nodes, ends, states, failures)
+
+    @cached_property
+    def any_failures(self) -> Failures:
+        """For code that has no use for the plain case's shortcuts."""
+        everyone = frozenset(range(self.num_nodes))
+        return self.failures or Failures(self.num_nodes, len(self.ends), everyone, False, {}, [])
 
     @property
     def element_states(self) -> list[State]:
@@ -111,11 +117,13 @@ class Network:
         self._sweep.check = check
         return self._sweep
 
-    def require_no_underflow(self, width: int) -> None:
+    def can_underflow(self, width: int) -> bool:
         """One partition can be less likely than another by a factor p for each open node."""
-        smallest = sorted(p for _, _, p in self.element_states if p)[: width - 1]
-        if prod(smallest) < SMALLEST_P:
+        return prod(sorted(p for _, _, p in self.element_states if p)[: width - 1]) < SMALLEST_P
+
+    def require_no_underflow(self, width: int) -> None:
+        if self.can_underflow(width):
             raise InputError(
-                f"probabilities as small as {smallest[0]:g} would underflow in a network of "
-                f"width {width}: write 0 for them"
+                f"probabilities as small as {min(p for _, _, p in self.element_states if p):g} "
+                f"would underflow in a network of width {width}: write 0 for them"
             )

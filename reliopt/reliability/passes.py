@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from reliopt.arrays import Floats
+from reliopt.kernels import Check
 from reliopt.reliability.parts import UNUSABLE, State
 from reliopt.reliability.sweep import Stage
 
@@ -44,30 +45,39 @@ def sweep_loss(stages: Iterable[Stage], states: Sequence[State]) -> float:
     return max(total for total, _ in _forward(stages, states))
 
 
-def sweep_surroundings(stages: list[Stage], states: Sequence[State]) -> dict[int, State]:
+def sweep_surroundings(
+    stages: list[Stage], states: Sequence[State], check: Check
+) -> dict[int, State]:
     """For the part at each stage, the rest of the cores as one two-terminal part."""
-    before = list(_forward(stages, states))[:-1]
+    before = []
+    for _, step in zip(stages, _forward(stages, states)):
+        check(0)
+        before.append(step)
 
     # From each partition, the rest succeeds with probability exp(−later) · works. `fails` is
     # 1 − works, carried apart so that differences can be taken on whichever is small.
     surroundings = {}
     later, works, fails = 0.0, np.ones(1), np.zeros(1)
     for stage, (earlier, shares) in zip(reversed(stages), reversed(before)):
+        check(0)
         works, fails = np.append(works, 0.0), np.append(fails, 1.0)
         works_split, works_joined = works[stage.split], works[stage.joined]
         fails_split, fails_joined = fails[stage.split], fails[stage.joined]
         gain = np.where(works_joined < 0.5, works_joined - works_split, fails_split - fails_joined)
-        usable = float(shares @ works_joined)
+        # Only a node or a risk can be better split than joined.
+        apart = float(shares @ works_split)
+        usable, doomed = float(shares @ works_joined), float(shares @ fails_joined)
+        if apart > usable:
+            usable, doomed = apart, float(shares @ fails_split)
         surroundings[stage.part] = UNUSABLE
         if usable:
-            loss = earlier + later + log1p(float(shares @ fails_joined) / usable)
-            needed = max(float(shares @ gain), 0.0) / usable
-            surroundings[stage.part] = (loss, needed, float(shares @ works_split) / usable)
+            loss = earlier + later + log1p(doomed / usable)
+            surroundings[stage.part] = (loss, float(shares @ gain) / usable, apart / usable)
 
         own, z, y = states[stage.part]
         works, fails = z * works_split + y * works_joined, z * fails_split + y * fails_joined
         later += own
-        best = float(works.max())
+        best = float(works.max(initial=0))
         if 0 < best < 1e-3:
             later -= log(best)
             works /= best

@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 
 from reliopt.arrays import Floats
 from reliopt.kernels import kernel
-from reliopt.reliability.transitions import ALLOWED, FAILED, Layout, Words, apply
+from reliopt.reliability.transitions import (
+    ALLOWED,
+    EXTRA_ROWS,
+    FAILED,
+    FIRST,
+    SECOND,
+    Layout,
+    Words,
+    apply,
+)
 
 Targets = NDArray[np.int32]
 
@@ -51,7 +60,7 @@ def step_arrays(
     operations: list[Any], layout: Layout, keys: Words, weights: Floats, leaves_at: Words
 ) -> tuple[Words, Floats, Targets, float, float]:
     """One stage in NumPy: new keys, masses and targets, and the masses that failed and did not."""
-    batch = np.zeros((layout.words + 2, 2 * len(keys)), np.int64)
+    batch = np.zeros((layout.words + EXTRA_ROWS, 2 * len(keys)), np.int64)
     batch[:ALLOWED, ::2] = batch[:ALLOWED, 1::2] = keys.T
     batch[ALLOWED] = 1
     for operation in operations:
@@ -86,41 +95,33 @@ def run_stages(
 
     Returns the next stage, the number of states, and what is left of the budget.
     """
-    batch, words, totals = buffers.batch, layout.words, buffers.totals
+    batch, totals = buffers.batch, buffers.totals
     while stage < len(chances) and count <= room and budget > 0:
-        keys, masses = buffers.keys[stage & 1], buffers.masses[stage & 1]
+        keys, new_keys = buffers.keys[stage & 1], buffers.keys[~stage & 1]
+        masses, new_masses = buffers.masses[stage & 1], buffers.masses[~stage & 1]
         table = buffers.table[: table_size(count)]
         for place in range(len(table)):
             table[place] = CUT_OFF
         z, y = chances[stage, 0] / totals[SCALE], chances[stage, 1] / totals[SCALE]
         size, failed, alive = 0, 0.0, 0.0
         for first in range(0, count, BATCH // 2):
-            columns = min(BATCH, 2 * (count - first))
-            for word in range(words):
-                for i in range(columns):
-                    batch[word, i] = keys[first + (i >> 1), word]
-            for i in range(columns):
-                batch[words, i], batch[words + 1, i] = 1, 0
+            half = min(BATCH // 2, count - first)
+            both, joined = range(_at(0), _at(2 * half)), range(_at(half), _at(2 * half))
+            _load(batch, keys[first : first + half])
             for index in range(starts[stage], starts[stage + 1]):
-                both, joined = range(0, columns, 1), range(1, columns, 2)
                 apply(operations[index], layout, batch, both, joined, buffers.leaves_at)
-
-            new_keys, new_masses = buffers.keys[~stage & 1], buffers.masses[~stage & 1]
-            _hash(batch, words, columns, table)
-            for i in range(columns):
-                weight = masses[first + (i >> 1)] * (y if i & 1 else z)
-                target = CUT_OFF
-                if batch[words + 1, i]:
+            _look_up(batch, 2 * half, table, new_keys)
+            targets, before = buffers.targets[2 * first : 2 * (first + half)], size
+            size = _number(batch, table, new_keys, size, targets)
+            for new in range(before, size):
+                new_masses[_at(new)] = 0.0
+            for successor in range(2 * half):
+                weight = masses[_at(first + (successor >> 1))] * (y if successor & 1 else z)
+                if targets[successor] == CUT_OFF:
                     failed += weight
                 else:
                     alive += weight
-                    target = _find(table, new_keys, size, batch, i)
-                    if target == size:
-                        new_masses[size] = weight
-                        size += 1
-                    else:
-                        new_masses[target] += weight
-                buffers.targets[2 * first + i] = target
+                    new_masses[_at(targets[successor])] += weight
         account(totals, failed, alive)
         stage, count, budget = stage + 1, size, budget - count - 1
     return stage, count, budget
@@ -128,39 +129,72 @@ def run_stages(
 
 @kernel
 def table_size(count: int) -> int:
-    """For the successors of so many states, which are seldom many more."""
+    """For the successors of so many states: twice as many at most, but seldom many more."""
     size = 16
-    while size < 4 * count:
+    while size < 3 * count:
         size *= 2
     return size
 
 
 @kernel
-def _hash(batch: Words, words: int, columns: int, table: Targets) -> None:
-    """Put each column's place in the table in the row after its words."""
-    for i in range(columns):
-        batch[words, i] = 0
-    for word in range(words):
-        for i in range(columns):
-            mixed = (batch[words, i] ^ batch[word, i]) * _MIX
-            batch[words, i] = (mixed ^ (mixed >> 32)) * _MIX >> 32
-    for i in range(columns):
-        batch[words, i] &= len(table) - 1
+def _at(index: int) -> Any:
+    """An index that is known not to be negative, which lets loops use vector instructions."""
+    return np.uint64(index)
 
 
 @kernel
-def _find(table: Targets, keys: Words, size: int, batch: Words, i: int) -> int:
-    """The number of a column's state, which is `size` if it is new."""
-    words = keys.shape[1]
-    place = batch[words, i]
-    while table[place] != CUT_OFF:
-        word = 0
-        while keys[table[place], word] == batch[word, i]:
-            word += 1
-            if word == words:
-                return table[place]
-        place = (place + 1) & (len(table) - 1)
-    table[place] = size
-    for word in range(words):
-        keys[size, word] = batch[word, i]
+def _load(batch: Words, keys: Words) -> None:
+    """The states twice over: for a part that is split, and for one that is joined."""
+    for word in range(keys.shape[1]):
+        for i in range(len(keys)):
+            batch[word, i] = batch[word, _at(len(keys) + i)] = keys[i, word]
+    for i in range(2 * len(keys)):
+        batch[ALLOWED, i], batch[FAILED, i] = 1, 0
+
+
+@kernel
+def _look_up(batch: Words, columns: int, table: Targets, keys: Words) -> None:
+    """Put each column's place in the table in FIRST, and its number in SECOND if it is right there.
+
+    With no branch in these loops, the processor waits for all their cache misses at once.
+    """
+    for i in range(columns):
+        batch[FIRST, i] = 0
+    for word in range(keys.shape[1]):
+        for i in range(columns):
+            mixed = (batch[FIRST, i] ^ batch[word, i]) * _MIX
+            batch[FIRST, i] = (mixed ^ (mixed >> 32)) * _MIX
+    for i in range(columns):
+        batch[FIRST, i] = (batch[FIRST, i] >> 32) & (len(table) - 1)
+    for i in range(columns):
+        batch[SECOND, i] = table[_at(batch[FIRST, i])]
+    for word in range(keys.shape[1]):
+        for i in range(columns):
+            batch[SECOND, i] |= -1 * (keys[_at(max(batch[SECOND, i], 0)), word] != batch[word, i])
+
+
+@kernel
+def _number(batch: Words, table: Targets, keys: Words, size: int, targets: Targets) -> int:
+    """Find the successors' numbers, adding new states after the first `size`. Returns the size."""
+    words, half, last = keys.shape[1], len(targets) // 2, len(table) - 1
+    for successor in range(len(targets)):
+        i = _at((successor >> 1) + (successor & 1) * half)
+        number = batch[SECOND, i]
+        if batch[FAILED, i]:
+            number = CUT_OFF
+        elif number < 0:
+            place, word = batch[FIRST, i], 0
+            while word < words:
+                number = table[_at(place)]
+                if number == CUT_OFF:
+                    table[_at(place)] = number = size
+                    for each in range(words):
+                        keys[_at(size), each] = batch[each, i]
+                    size += 1
+                    break
+                if keys[_at(number), _at(word)] == batch[_at(word), i]:
+                    word += 1
+                else:
+                    place, word = (place + 1) & last, 0
+        targets[successor] = number
     return size

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import fsum
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -97,16 +96,12 @@ class Sweep:
         room: float = MAX_PARTITIONS,
         most: float = MAX_SWEPT_PARTITIONS,
     ) -> float:
-        """−log P[the cores work], from one pass that holds only one stage at a time."""
+        """−log P[the cores work | their parts are usable], holding one stage at a time."""
         frontier = Frontier(self.plan, states, self.check, self.partitions)
         while not frontier.is_done:
             frontier.advance(room)
             self._require_room(frontier, room, most)
-        return frontier.loss + self.own_loss(states)
-
-    def own_loss(self, states: Sequence[State]) -> float:
-        """What is lost inside the cores' parts, whatever the sweep finds."""
-        return fsum([states[part][0] for part in self.plan.parts])
+        return frontier.loss
 
     def _refuse(self, reason: str) -> NoReturn:
         raise TooWide(

@@ -26,9 +26,10 @@ WORD_BITS = 63  # the sign is left alone, so that no sum overflows
 # An operation is (code, whether it is only for a part that works, slot, first, second).
 NEED, ENTER, JOIN, LEAVE, CLOSE, FORGET, SETTLE = range(7)
 
-# The rows of a batch that come after the words. One is cleared by NEED, and read by the next
-# ENTER or JOIN.
-ALLOWED, FAILED = -2, -1
+# The rows of a batch that come after the words. The first is cleared by NEED, and read by the
+# next ENTER or JOIN. The last two are scratch.
+EXTRA_ROWS = 4
+ALLOWED, FAILED, FIRST, SECOND = range(-EXTRA_ROWS, 0)
 
 SETTLED = 2  # the first slot's own name, with no mark
 
@@ -110,16 +111,19 @@ def _join(layout: Layout, batch: Words, span: Any, one: int, other: int, leaves_
     mask, marks, ones = (1 << layout.bits) - 1, layout.marks, layout.ones
     for i in span:
         a, b = (batch[word_a, i] >> shift_a) & mask, (batch[word_b, i] >> shift_b) & mask
-        dropped = b ^ (a ^ b) * (leaves_at[a >> marks] < leaves_at[b >> marks])
-        change = (a ^ b) * batch[ALLOWED, i]
+        batch[FIRST, i] = b ^ (a ^ b) * (leaves_at[a >> marks] < leaves_at[b >> marks])
+        batch[SECOND, i] = (a ^ b) * (batch[ALLOWED, i] & (a != 0) & (b != 0))
+    # Now FIRST is the field that goes, and SECOND its difference from the one that stays.
+    for word in range(layout.words):
         if marks:
-            change = change * ((a != 0) & (b != 0))
-            kept, gained = dropped ^ a ^ b, dropped & change & 1
-            for word in range(layout.words):
-                batch[word, i] |= _zero_fields(layout, batch[word, i] ^ kept * ones) * gained
-            change = change ^ gained
-        for word in range(layout.words):
-            batch[word, i] ^= _zero_fields(layout, batch[word, i] ^ dropped * ones) * change
+            for i in span:
+                dropped, change = batch[FIRST, i], batch[SECOND, i]
+                stays = _zero_fields(layout, batch[word, i] ^ (dropped ^ change) * ones)
+                batch[word, i] |= stays * (dropped & change & 1)
+        for i in span:
+            dropped, change = batch[FIRST, i], batch[SECOND, i]
+            goes = _zero_fields(layout, batch[word, i] ^ dropped * ones)
+            batch[word, i] ^= goes * (change & ~(dropped & marks))
 
 
 @kernel
@@ -140,7 +144,7 @@ def _settle(layout: Layout, batch: Words, span: Any) -> None:
     """No terminal is to come, so a state with one marked block, or none, is a success."""
     per_word = WORD_BITS // layout.bits
     for i in span:
-        batch[ALLOWED, i] = 0  # borrowed, to count the marked blocks
+        batch[FIRST, i] = 0  # counts the marked blocks
     for word in range(layout.words):
         names = 0
         for place in range(per_word):
@@ -148,10 +152,9 @@ def _settle(layout: Layout, batch: Words, span: Any) -> None:
             names |= (name if name >> layout.bits == 0 else 1) << place * layout.bits
         for i in span:
             found = _zero_fields(layout, batch[word, i] ^ names)
-            batch[ALLOWED, i] += (found != 0) * 1 + (found & (found - 1) != 0)
+            batch[FIRST, i] += (found != 0) * 1 + (found & (found - 1) != 0)
     for i in span:
-        _forget_nodes(layout, batch, i, (batch[ALLOWED, i] < 2) * 1)
-        batch[ALLOWED, i] = 1
+        _forget_nodes(layout, batch, i, (batch[FIRST, i] < 2) * 1)
 
 
 @kernel

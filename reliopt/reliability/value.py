@@ -1,7 +1,7 @@
 """Exact reliability: Algorithm 1 of Barrera et al., then a sweep of what is left."""
 
 from collections.abc import Sequence
-from math import inf
+from math import fsum, inf
 
 from reliopt.graph.decomposition import Decomposition
 from reliopt.graph.order import LONGEST_SEARCH
@@ -26,20 +26,24 @@ def reduced_loss(tree: Decomposition, states: list[State]) -> float:
     return 0.0 if tree.root is None else closed_loss(states[tree.root])
 
 
+def unswept_loss(tree: Decomposition, states: list[State]) -> float:
+    """The loss outside the cores, and inside their parts."""
+    own = [states[link.part][0] for core in tree.cores for link in core]
+    return reduced_loss(tree, states) + fsum(own)
+
+
 def network_loss(network: Network, check: Check = unchecked) -> float:
     """−log of the probability that the network works. Raises `TooWide` if it cannot be exact."""
     if network.is_hopeless:
         return inf
-    tree = network.tree
+    tree, loss = network.tree, 0.0
     states = part_states(tree, network.element_states)
-    if not tree.cores:
-        return reduced_loss(tree, states)
-    sweep = network.any_sweep(ONE_PASS, LONGEST_SEARCH, check)
-    sweep.require_hope()
-    loss = sweep.loss(states)
-    if loss > SAFE_LOSS:
-        network.require_no_underflow(sweep.width)
-    return reduced_loss(tree, states) + loss
+    if tree.cores:
+        sweep = network.any_sweep(ONE_PASS, LONGEST_SEARCH, check)
+        sweep.require_hope()
+        if (loss := sweep.loss(states)) > SAFE_LOSS:
+            network.require_no_underflow(sweep.width)
+    return unswept_loss(tree, states) + loss
 
 
 def design_loss(network: Network, design: Design, check: Check = unchecked) -> float:

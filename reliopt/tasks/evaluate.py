@@ -1,69 +1,105 @@
-"""`evaluate`: the exact reliability of a network, and how much each link matters to it."""
+"""`evaluate`: the reliability of a network of any width, and why it fails."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from itertools import compress
+from math import exp, expm1, inf, nextafter, prod
 from typing import Any
 
-from reliopt.elements import shown
+from reliopt.elements import Edge, as_count, as_number, shown
 from reliopt.errors import InputError
-from reliopt.graph.connectivity import blocks
+from reliopt.graph.connectivity import blocks, edges_between
 from reliopt.instance import Instance
-from reliopt.reliability.importance import birnbaum_importance
-from reliopt.reliability.network import Network
-from reliopt.reliability.value import network_loss
+from reliopt.reliability.cut_sets import Elements, cut_off_nodes
+from reliopt.reliability.network import Design, Network
+from reliopt.reliability.notes import apart_note, own_failure_notes, pieces_apart
+from reliopt.reliability.valuation import Value
 from reliopt.result import Result
 from reliopt.search.conclusion import reliability_fields
+from reliopt.search.options import Options
+from reliopt.tasks.evaluation import CutSet, ElementImportance, Evaluation, Importance
+from reliopt.tasks.evaluator import Evaluator
+from reliopt.tasks.overrides import Source, as_instance
 
-
-@dataclass(frozen=True)
-class Importance:
-    """`importance` is the reliability with the link sure to work, less that without it."""
-
-    id: str
-    u: str
-    v: str
-    importance: float
-    is_bridge: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class Evaluation:
-    """The counts are those of the instance, loops included, whatever the design."""
-
-    reliability: float
-    unreliability: float
-    log_reliability: float | None
-    num_nodes: int
-    num_edges: int
-    importance: list[Importance] | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
-        fields = asdict(self)
-        if self.importance is None:
-            del fields["importance"]
-        return fields
+DEFAULT_PRECISION = 1e-3
+_MINUTES_A_YEAR = 525_600
 
 
 def evaluate(
-    instance: Instance, design: Result | Iterable[str] | None = None, *, importance: bool = False
+    instance: Source,
+    design: Result | Iterable[str] | None = None,
+    *,
+    importance: bool = False,
+    weakest: int | None = None,
+    precision: float = DEFAULT_PRECISION,
+    exact: bool = False,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    seed: int = 0,
+    verbose: bool = False,
 ) -> Evaluation:
     """The reliability of the whole graph, or of a design: a result or a list of edge ids.
 
-    With `importance`, the links are ranked by their Birnbaum importance.
+    It is exact if it can be. Otherwise it is an estimate inside a proven interval, to the relative
+    `precision`, or with `exact` an error. `importance` ranks links, nodes and risks by their
+    Birnbaum importance, and `weakest` lists so many of the likeliest minimal cut sets.
     """
-    chosen = instance if design is None else _restricted(instance, design)
-    network = Network.of(chosen)
-    ranking = _ranking(chosen, network) if importance else None
+    instance = as_instance(instance)
+    options = Options(time_limit=time_limit, memory_limit=memory_limit, seed=seed, verbose=verbose)
+    precision = as_number(precision, "precision", 0, 1)
+    weakest = None if weakest is None else as_count(weakest, "weakest")
+    network, edges = Network.of(instance), list(instance.edges)
+    if design is not None:
+        chosen = _as_design(instance, design)
+        network, edges = network.restricted(chosen), list(compress(edges, chosen))
+
+    evaluator = Evaluator(network, options)
+    valuation, watch = evaluator.valuation, evaluator.watch
+    with watch.running():
+        if exact:
+            evaluator.insist_on_exact()
+        else:
+            evaluator.find_value()
+        if valuation.has_underflowed:
+            network.require_no_underflow(valuation.sweep.width)
+        if importance:
+            evaluator.find_importance(may_estimate=not exact)
+        if weakest:
+            evaluator.find_cut_sets(weakest)
+        evaluator.refine(precision)
+    if exact and not valuation.is_exact:
+        if watch.is_interrupted:
+            raise KeyboardInterrupt
+        raise InputError(f"the exact value was not found. {watch.reason}")
+
+    value, extras = valuation.value, dict[str, Any]()
+    notes = [*instance.warnings, *own_failure_notes(network, value.estimate)]
+    if (value.low == inf or instance.survivors) and (pieces := pieces_apart(network)):
+        extras["pieces"] = [[instance.nodes[node].id for node in piece] for piece in pieces]
+        notes.append(apart_note(network, extras["pieces"]))
+    notes += dict.fromkeys(filter(None, [*evaluator.reasons, watch.reason]))
+    if evaluator.importance is not None:
+        extras |= _rankings(instance, edges, network, evaluator.importance)
+    elif importance:
+        notes.append("The importance was not found by then.")
+    if weakest is not None:
+        extras["weakest"] = [_named(instance, edges, network, each) for each in evaluator.cut_sets]
+        extras["weakest"].sort(key=lambda each: -each.probability)
+        if weakest and not evaluator.has_all_cut_sets:
+            notes.append(
+                f"Only the {len(evaluator.cut_sets)} likeliest cut sets were found by then."
+            )
     return Evaluation(
-        **reliability_fields(network_loss(network)),
+        **_figures(value),
+        **extras,
         num_nodes=instance.num_nodes,
         num_edges=instance.num_edges,
-        importance=ranking,
+        is_importance_exact=evaluator.is_importance_exact,
+        is_interrupted=watch.is_interrupted,
+        notes=notes,
     )
 
 
-def _restricted(instance: Instance, design: Result | Iterable[str]) -> Instance:
+def _as_design(instance: Instance, design: Result | Iterable[str]) -> Design:
     selected = design.selected if isinstance(design, Result) else design
     if selected is None or isinstance(selected, str):
         raise InputError(f"a design is a list of edge ids, not {shown(selected)}")
@@ -72,14 +108,52 @@ def _restricted(instance: Instance, design: Result | Iterable[str]) -> Instance:
     if unknown:
         name = shown(min(unknown, key=str))
         raise InputError(f"the design has the edge {name}, which is not in the network")
-    edges = [edge for edge in instance.edges if edge.id in chosen]
-    return replace(instance, edges=edges, constraints=())
+    return bytes(edge.id in chosen for edge in instance.edges)
 
 
-def _ranking(instance: Instance, network: Network) -> list[Importance]:
+def _figures(value: Value) -> dict[str, Any]:
+    figures = reliability_fields(value.estimate)
+    low, high, error = -expm1(-value.low) + 0.0, -expm1(-value.high) + 0.0, 0.0
+    if not value.is_exact:
+        low, high = nextafter(low, 0), nextafter(high, 1)
+        error = (high - low) / 3
+        if value.error < inf:
+            error = min(error, exp(-value.estimate) * value.error)
+    return figures | {
+        "is_exact": value.is_exact,
+        "unreliability_interval": [low, high],
+        "standard_error": error,
+        "log_standard_error": value.error if value.error < inf else None,
+        "downtime_minutes_per_year": figures["unreliability"] * _MINUTES_A_YEAR,
+    }
+
+
+def _rankings(
+    instance: Instance, edges: list[Edge], network: Network, values: list[float]
+) -> dict[str, Any]:
     bridges = {block[0] for block in blocks(network.ends) if len(block) == 1}
-    links = [
-        Importance(edge.id, edge.u, edge.v, float(value), index in bridges)
-        for index, (edge, value) in enumerate(zip(instance.edges, birnbaum_importance(network)))
-    ]
-    return sorted(links, key=lambda link: -link.importance)
+    if instance.terminals:
+        bridges &= edges_between(network.ends, network.terminals)
+    nodes = zip(instance.nodes, values[len(edges) :])
+    risks = zip(instance.risks, values[len(edges) + instance.num_nodes :])
+    rankings: dict[str, list[Any]] = {
+        "importance": [
+            Importance(edge.id, edge.u, edge.v, value, index in bridges)
+            for index, (edge, value) in enumerate(zip(edges, values))
+        ],
+        "node_importance": [ElementImportance(n.id, x) for n, x in nodes if n.p is not None],
+        "risk_importance": [ElementImportance(risk.id, value) for risk, value in risks],
+    }
+    return {key: sorted(each, key=lambda one: -one.importance) for key, each in rankings.items()}
+
+
+def _named(instance: Instance, edges: list[Edge], network: Network, failed: Elements) -> CutSet:
+    first_node, first_risk = len(edges), len(edges) + instance.num_nodes
+    elements, states = sorted(failed), network.element_states
+    return CutSet(
+        edges=[edges[e].id for e in elements if e < first_node],
+        nodes=[instance.nodes[e - first_node].id for e in elements if first_node <= e < first_risk],
+        risks=[instance.risks[e - first_risk].id for e in elements if e >= first_risk],
+        probability=prod((states[element][1] for element in elements), start=1.0),
+        cut_off=[instance.nodes[node].id for node in cut_off_nodes(network, failed)],
+    )

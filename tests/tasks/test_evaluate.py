@@ -101,10 +101,9 @@ def test_a_design_with_an_unknown_edge_is_refused():
         evaluate(reference("small/six-cities"), ["e0", "nowhere"])
 
 
-@pytest.mark.parametrize("call", [evaluate, solve])
-def test_a_graph_that_is_too_wide_is_refused_with_its_width(call):
+def test_exact_refuses_a_graph_that_is_too_wide_with_its_width():
     with pytest.raises(InputError, match="its width is 30"):
-        call(network(nx.complete_graph(30), 0.9))
+        evaluate(network(nx.complete_graph(30), 0.9), exact=True)
 
 
 def test_probabilities_that_would_underflow_in_the_sweep_are_refused():

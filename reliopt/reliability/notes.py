@@ -1,0 +1,49 @@
+"""What a number alone would not tell: that a network is apart, or that its terminals fail it."""
+
+from math import expm1, fsum, inf
+
+from reliopt.elements import shown
+from reliopt.graph.connectivity import Components
+from reliopt.reliability.network import Network
+from reliopt.reliability.parts import closed_loss
+
+_NAMED_PIECES, _NAMED_NODES = 6, 5
+
+
+def pieces_apart(network: Network) -> list[list[int]]:
+    """The pieces with a terminal, largest first, if links that can work leave more than one."""
+    usable = (ends for ends, (_, _, p) in zip(network.ends, network.states) if p)
+    joined = Components(network.num_nodes, usable)
+    pieces = joined.holding(network.terminals)
+    return pieces if len(pieces) > 1 else []
+
+
+def apart_note(network: Network, pieces: list[list[str]]) -> str:
+    listed = []
+    for piece in pieces[:_NAMED_PIECES]:
+        more = f" and {len(piece) - _NAMED_NODES} more" if len(piece) > _NAMED_NODES else ""
+        listed.append(", ".join(map(shown, piece[:_NAMED_NODES])) + more)
+    if len(pieces) > _NAMED_PIECES:
+        listed.append(f"and {len(pieces) - _NAMED_PIECES} more pieces")
+    has_all = len(network.terminals) == network.num_nodes
+    links = "every link up" if all(p for _, _, p in network.states) else "every link up that can be"
+    return (
+        f"{'The network is' if has_all else 'The terminals are'} apart even with {links}, "
+        f"in {len(pieces)} pieces: {'; '.join(listed)}."
+    )
+
+
+def own_failure_notes(network: Network, loss: float) -> list[str]:
+    """One note if the terminals' own failures are most of the unreliability, and else none."""
+    if network.failures is None or loss == inf:
+        return []
+    states = network.element_states
+    own = -expm1(-fsum(closed_loss(states[element]) for element in network.failures.vital))
+    if not own > -expm1(-loss) / 2:
+        return []
+    share = min(own / -expm1(-loss), 1.0)
+    return [
+        f"The terminals' own failures make an unreliability of {own:.4g}, which is "
+        f"{100 * share:.4g} % of the whole, and no design can remove it. --survivors asks only "
+        "that the terminals that are up stay connected."
+    ]

@@ -1,0 +1,39 @@
+"""Which states a sweep keeps when it has more than it has room for."""
+
+import numpy as np
+
+from reliopt.arrays import Floats, Indices
+
+
+def likeliest(masses: Floats, room: int) -> tuple[Indices, float]:
+    """The states to keep, and the mass of the others."""
+    order = np.argpartition(masses, len(masses) - room)
+    return order[-room:], float(masses[order[:-room]].sum())
+
+
+def sampled(masses: Floats, perils: Floats, room: int, draw: float) -> tuple[Indices, Floats]:
+    """At most `room` states, with masses raised so that every state keeps its own on average.
+
+    Half of the room goes by what a state is thought to add to the unreliability. The other half
+    goes by mass alone, in case the guess is far too low. `draw` is uniform on [0, 1).
+    """
+    claims = _claims(masses, room / 2) + _claims(masses * perils, room / 2)
+    chances = np.minimum(_claims(claims, room), 1.0)
+    # Systematic sampling: the chances lie end to end, under a comb with teeth one apart.
+    is_sure = chances == 1.0
+    teeth = np.floor(np.cumsum(np.where(is_sure, 0.0, chances)) + draw)
+    is_sure[0] |= teeth[0] > 0
+    is_sure[1:] |= teeth[1:] > teeth[:-1]
+    kept = np.flatnonzero(is_sure)[:room]
+    return kept, masses[kept] / chances[kept]
+
+
+def _claims(weights: Floats, room: float) -> Floats:
+    """In proportion to the weights, but none over 1, and `room` in all."""
+    ascending = np.sort(weights)
+    most = min(int(np.ceil(room)), len(weights))
+    rest, top = ascending[:-most].sum(), ascending[-most:]
+    # The level at which claims are full, if all weights above each of the top ones are over it.
+    levels = (rest + np.cumsum(top)) / (room - np.arange(most - 1, -1, -1))
+    level = max(float(levels.min()), 5e-324)
+    return np.minimum(weights, level) / level
