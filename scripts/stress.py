@@ -26,7 +26,7 @@ from reliopt import Instance
 from reliopt.kernels import clock
 from reliopt.methods.table import METHODS, refusal
 from reliopt.search.problem import Problem
-from scripts import families, hard_families
+from scripts import failure_forms, families, hard_families
 
 FAMILIES: dict[str, Callable[[], Instance]] = {
     "paper": lambda: reliopt.generate(150, 0.7, 1),
@@ -36,6 +36,7 @@ FAMILIES: dict[str, Callable[[], Instance]] = {
     "rows": lambda: families.budgets_and_conflicts(900, 1),
     "complete": lambda: hard_families.complete(10, 1),
     "grid": lambda: hard_families.grid(12, 1),
+    "survivors": lambda: failure_forms.survivors(hard_families.complete(8, 1)),
     "sites": lambda: hard_families.complete(30, 1),
 }
 TASKS = ("target", "tradeoff")  # with the method `auto`

@@ -4,7 +4,7 @@ import importlib
 
 import click
 
-PARTS = ("paper", "large", "general", "rows")
+PARTS = ("paper", "large", "general", "rows", "failures")
 
 
 @click.command()

@@ -59,8 +59,9 @@ def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design | No
     search.prove(planes[1].loss)
     if search.design is not None:
         planes.append(plane_of(search.design, search.loss))
-    # With cores the designs are only nearly the best, so the last digits are out of reach.
-    precision = 1e-3 if pricer.cores else 1e-13
+    # With cores the designs are only nearly the best, so the last digits are out of reach. They
+    # are counted on the loss that a design has a say in, which bridges can dwarf.
+    precision, unavoidable = (1e-3, planes[1].loss) if pricer.cores else (1e-13, 0.0)
     bracket = _Bracket()
     best = None
     for _ in range(_MOST_ROUNDS):
@@ -89,7 +90,8 @@ def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design | No
             search.consider(design)
         bracket.record(factor * allowance, is_too_low=overspent > 0)
         expected = min(other.at(prices) for other in planes)
-        if factor == 1 and plane.at(prices) >= expected * (1 - precision) - dual.priced.noise:
+        enough = expected - precision * abs(expected - unavoidable) - dual.priced.noise
+        if factor == 1 and plane.at(prices) >= enough:
             break
         planes.append(plane)
     return best
