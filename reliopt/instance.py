@@ -1,7 +1,7 @@
 """What is asked: candidate links and the limits on choosing among them."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +45,8 @@ class Instance:
     survivors: bool = False
     risks: Sequence[Risk] = ()
     warnings: Sequence[str] = field(default=(), compare=False)
+    # The table that the links were read from, in whose columns a design is written.
+    origin: Any = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         assign = object.__setattr__
@@ -106,6 +108,12 @@ class Instance:
         }
         return tuple(name for name, is_used in uses.items() if is_used)
 
+    @property
+    def positions(self) -> str | None:
+        """Either "degrees" (x is the longitude) or "km" (on a plane), or None if not known."""
+        kind = self.meta.get("positions") if isinstance(self.meta, Mapping) else None
+        return kind if isinstance(kind, str) and kind in ("degrees", "km") else None
+
     @classmethod
     def from_networkx(
         cls,
@@ -119,20 +127,30 @@ class Instance:
         budget: float | None = None,
         constraints: Iterable[Constraint] = (),
         name: str | None = None,
+        both_ways: str | None = None,
+        terminals: Iterable[Hashable] | None = None,
+        survivors: bool | None = None,
+        node_p: float | None = None,
+        node_p_attr: str | None = None,
+        node_q_attr: str | None = None,
+        risks: Iterable[Risk] = (),
+        risk_attr: str | None = None,
+        risk_q: float | None = None,
+        notes: list[str] | None = None,
     ) -> "Instance":
         """The instance of a graph, whose attributes are understood as `read` understands a file's.
 
-        Limits and a name that are not given here are taken from `graph.graph`.
+        Limits, a name and a failure model that are not given here are taken from `graph.graph`.
         """
-        from reliopt.formats.networkx_graphs import graph_fields
+        from reliopt.formats.networkx_graphs import from_graph
 
         choices = {"p": p, "p_attr": p_attr, "q_attr": q_attr, "cost_attr": cost_attr}
-        limits = {
-            "max_edges": max_edges,
-            "budget": budget,
-            "constraints": tuple(constraints) or None,
-        }
-        return cls(**graph_fields(graph, choices, limits | {"name": name}))
+        choices |= {"node_p": node_p, "node_p_attr": node_p_attr, "node_q_attr": node_q_attr}
+        choices |= {"risk_attr": risk_attr, "risk_q": risk_q, "both_ways": both_ways}
+        model = {"terminals": terminals, "survivors": survivors}
+        limits = {"max_edges": max_edges, "budget": budget, "name": name}
+        lists = {"constraints": tuple(constraints) or None, "risks": tuple(risks) or None}
+        return from_graph(graph, {**choices, **model}, {**limits, **lists}, notes)
 
     def to_networkx(self, selected: Iterable[str] | None = None) -> "networkx.MultiGraph":
         """Every node, and the `selected` edges keyed by id; by default all edges and the limits."""

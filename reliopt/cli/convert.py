@@ -16,8 +16,9 @@ from reliopt.formats import write
 def command(source: str, target: str, reading: dict[str, Any]) -> None:
     """Turn a network file into an instance.
 
-    IN is a table, an edge list, GML, GraphML, node-link JSON, SNDlib or an instance. OUT is a
-    JSON instance, to which limits can be added, unless it ends in .csv, .tsv, .gml or .graphml.
+    IN is a table, a workbook, a matrix, an edge list, a graph file, GeoJSON or an instance. OUT
+    is a JSON instance, to which limits can be added, unless it ends in .csv, .tsv, .xlsx, .ods,
+    .geojson, .gml or .graphml.
 
     \b
     Example:

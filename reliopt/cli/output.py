@@ -8,13 +8,16 @@ import click
 
 from reliopt.errors import InputError
 from reliopt.files import check_writable
+from reliopt.formats.notes import WARNING
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 
 
-def check_outputs(source: str, *paths: str | None, picture: str | None = None) -> None:
+def check_outputs(
+    source: str, *paths: str | None, picture: str | None = None, also_read: Sequence[str] = ()
+) -> None:
     """Refuse, before the work, a file that could not be written or that would replace another."""
-    taken = {os.path.realpath(source)}
+    taken = {os.path.realpath(path) for path in (source, *also_read)}
     for path in filter(None, (*paths, picture)):
         check_writable(path)
         if os.path.realpath(path) in taken:
@@ -35,7 +38,7 @@ def tell(note: str, prefix: str = "") -> None:
     context = click.get_current_context(silent=True)
     told = context.meta.setdefault("reliopt.told", set()) if context else set()
     if prefix or note not in told:
-        click.secho(prefix + note, err=True, fg="yellow" if note.startswith("warning: ") else None)
+        click.secho(prefix + note, err=True, fg="yellow" if note.startswith(WARNING) else None)
     if prefix:
         told.add(note)
 

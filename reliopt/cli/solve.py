@@ -6,12 +6,13 @@ import click
 
 from reliopt.cli.exits import exit_code
 from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
-from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.reading_options import load, reading_options, side_files
 from reliopt.cli.result_text import result_text
 from reliopt.cli.solver_options import limit_options, solver_options
 from reliopt.cli.text import reliability_text
 from reliopt.files import to_json, write_atomically
 from reliopt.formats.decoding import naming
+from reliopt.formats.writer import check_design_format, write
 from reliopt.methods.table import METHOD_NAMES
 from reliopt.result import Result
 from reliopt.tasks.solve import solve
@@ -32,6 +33,9 @@ from reliopt.tasks.solve import solve
 @click.option("--export-lp", metavar="FILE", help="Also write model (5) as an LP file.")
 @reading_options
 @click.option("-o", "--output", metavar="FILE", help="Write the result as JSON.")
+@click.option(
+    "--save-design", metavar="FILE", help="Write the chosen network (.csv, .xlsx, .geojson, ...)."
+)
 @click.option("--plot", metavar="FILE", help="Draw the design (.png, .svg or .pdf).")
 @json_option
 @click.option("-v", "--verbose", is_flag=True, help="Show progress even off a terminal.")
@@ -44,6 +48,7 @@ def command(
     export_lp: str | None,
     reading: dict[str, Any],
     output: str | None,
+    save_design: str | None,
     plot: str | None,
     as_json: bool,
     verbose: bool,
@@ -55,8 +60,10 @@ def command(
       reliopt solve instances/backbone.json --plot design.png
       reliopt solve instances/ring.json --method improved --time-limit 60
     """
-    check_outputs(file, output, export_lp, picture=plot)
+    check_outputs(file, output, export_lp, save_design, picture=plot, also_read=side_files(reading))
     instance = load(file, reading)
+    if save_design:
+        check_design_format(instance, save_design)
     options |= {"export_lp": export_lp, "verbose": shows_progress(verbose)}
     with naming(file):
         result = solve(instance, method, target=target, **limits, **options)
@@ -64,6 +71,10 @@ def command(
     saves = []
     if output:
         saves.append(lambda: write_atomically(output, to_json(result.to_dict())))
+    if save_design and result.selected is not None:
+        saves.append(lambda: write(result, save_design))
+    elif save_design:
+        click.echo(f"{save_design}: not written, as there is no design", err=True)
     if plot:
         saves.append(lambda: _draw(result, plot))
     deliver(to_json(result.to_dict()) if as_json else result_text(result), result.notes, *saves)

@@ -1,7 +1,11 @@
-"""Files in and out. One module reads one format, and is imported only for a file of its kind."""
+"""Files in and out. A JSON instance is read without importing the folders below.
+
+A reader in `tables/`, `workbooks/` or `graphs/` gives a raw network. `attributes/` finds what its
+columns mean and drafts the instance, and `assembly` adds `failures/` and checks the whole.
+"""
 
 from reliopt.formats.design import read_design
-from reliopt.formats.reader import read
+from reliopt.formats.reader import read, read_sites
 from reliopt.formats.writer import write
 
-__all__ = ["read", "read_design", "write"]
+__all__ = ["read", "read_design", "read_sites", "write"]

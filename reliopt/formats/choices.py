@@ -1,26 +1,90 @@
-"""What the user says about where probabilities and costs are."""
+"""What the user says about how a file is to be read."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from reliopt.elements import Edge, shown
+from reliopt.elements import Node, Risk, as_flag, as_names, shown
 from reliopt.errors import InputError
+from reliopt.files import PathLike
+
+BOTH_WAYS = ("merge", "keep")
+FIRST_LINES = ("counts", "link")
+
+_TEXTS = ("p_attr", "q_attr", "cost_attr", "node_p_attr", "node_q_attr", "risk_attr", "sheet")
 
 
 @dataclass(frozen=True)
 class Choices:
-    """`p` is for links that have no probability; the others name an attribute or a column."""
+    """The keywords of `read`, which documents them."""
 
     p: float | None = None
     p_attr: str | None = None
     q_attr: str | None = None
     cost_attr: str | None = None
+    encoding: str | None = None
+    ends: Sequence[str] | None = None
+    columns: Sequence[str] | None = None
+    first_line: str | None = None
+    both_ways: str | None = None
+    sheet: str | None = None
+    terminals: Sequence[str] | None = None
+    survivors: bool | None = None
+    node_p: float | None = None
+    node_p_attr: str | None = None
+    node_q_attr: str | None = None
+    risk_attr: str | None = None
+    risk_q: float | None = None
+    nodes: PathLike | None = None
+    risks: PathLike | None = None
 
     def __post_init__(self) -> None:
-        if self.p is not None:
-            Edge("any", "u", "v", self.p)
-        for option in ("p_attr", "q_attr", "cost_attr"):
-            name = getattr(self, option)
-            if name is not None and not isinstance(name, str):
-                raise InputError(f"{option} must be the name of an attribute, not {shown(name)}")
-        if self.p_attr is not None and self.q_attr is not None:
-            raise InputError("give --p-attr or --q-attr, not both")
+        self._check_values()
+        self._tidy_lists()
+        for first, second in (
+            ("p_attr", "q_attr"),
+            ("node_p_attr", "node_q_attr"),
+            ("ends", "columns"),
+        ):
+            if getattr(self, first) is not None and getattr(self, second) is not None:
+                raise InputError(f"give {flag(first)} or {flag(second)}, not both")
+
+    def _check_values(self) -> None:
+        Node("any", p=self.p)
+        try:
+            option = "node_p"
+            Node("any", p=self.node_p)
+            option = "risk_q"
+            Risk("any", q=0 if self.risk_q is None else self.risk_q)
+        except InputError as error:
+            raise InputError(f"{flag(option)}: {error}") from None
+        for option in _TEXTS:
+            if not isinstance(name := getattr(self, option), str | None):
+                raise InputError(f"{option} must be a name, not {shown(name)}")
+        for option in ("nodes", "risks"):
+            if not isinstance(path := getattr(self, option), str | os.PathLike | None):
+                raise InputError(f"{option} must be the path of a table, not {shown(path)}")
+        for option, words in (("both_ways", BOTH_WAYS), ("first_line", FIRST_LINES)):
+            if (word := getattr(self, option)) not in (None, *words):
+                raise InputError(f"{option} must be {' or '.join(words)}, not {shown(word)}")
+
+    def _tidy_lists(self) -> None:
+        assign = object.__setattr__
+        if self.survivors is not None:
+            assign(self, "survivors", as_flag(self.survivors, "survivors"))
+        if self.terminals is not None:
+            assign(self, "terminals", as_names(self.terminals, "terminals"))
+        if self.ends is not None:
+            assign(self, "ends", as_names(self.ends, "ends"))
+            if len(self.ends) != 2:
+                raise InputError(f"--ends must name two different columns, not {shown(self.ends)}")
+        if self.columns is not None:
+            names = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+            if not isinstance(names, Sequence) or not all(isinstance(n, str) for n in names):
+                raise InputError(f"columns must be a list of names, not {shown(names)}")
+            assign(self, "columns", tuple(name.strip() or "-" for name in names))
+
+
+def flag(keyword: str) -> str:
+    """The command line's spelling of a keyword."""
+    return "--" + keyword.replace("_", "-")

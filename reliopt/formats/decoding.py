@@ -18,12 +18,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY = {
-    (b"PK\x03\x04",): "a workbook (.xlsx, .ods) or a zip archive: save the sheet as CSV",
-    (b"\xd0\xcf\x11\xe0",): "an Excel workbook (.xls): save the sheet as CSV",
-    (b"\x1f\x8b", b"\xfd7zXZ", b"BZh91AY", b"\x28\xb5\x2f\xfd"): "compressed: unpack it first",
-    (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff"): "a document or a picture, not a network",
-}
 
 
 @contextlib.contextmanager
@@ -35,21 +29,17 @@ def naming(path: PathLike) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
 
 
-def read_text(path: PathLike, encoding: str | None, notes: list[str]) -> str:
-    """The file's text, with no byte-order mark and with every line ending as a line feed."""
-    data = _read_bytes(path)
-    for signatures, what in _BINARY.items():
-        if data.startswith(signatures):
-            raise InputError(f"the file is {what}")
+def text_of(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """A file's text, with no byte-order mark and with every line ending as a line feed."""
     text = _decode(data, encoding, notes).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise InputError("the file is binary, not text; if it is a spreadsheet, save it as CSV")
+        raise InputError("the file is binary, not text: save its table of links as CSV or .xlsx")
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike) -> bytes:
     try:
         with open(os.fspath(path), "rb") as file:
             # A pipe or a device has no size, and may have no end.

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from reliopt.elements import Edge, Node, shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
-from reliopt.formats.attributes.values import to_amount, to_probability
 from reliopt.formats.choices import Choices
 from reliopt.formats.records import (
     chance_record,
@@ -35,17 +34,24 @@ _NODE_KEYS = frozenset({"id", "x", "y", "p", "q", "meta"})
 _Item = TypeVar("_Item")
 
 
-def instance_from(document: dict[str, Any], choices: Choices) -> Instance:
-    """The instance that a parsed JSON file describes."""
+def instance_from(
+    document: dict[str, Any], choices: Choices, needs_probabilities: bool
+) -> tuple[Instance, frozenset[str]]:
+    """The instance that a parsed JSON file describes, and its edges that have no probability."""
     if "edges" not in document and document.keys() & {"selected", "status", "reliability"}:
         raise InputError(
             "this is a result, not an instance; to evaluate its design, run "
             "`reliopt evaluate INSTANCE --design RESULT`"
         )
     check_version(document, VERSION)
-    check_keys(document, _KEYS, ["edges"])
-    return Instance(
-        _each(document, "edges", lambda index, record: _edge(index, record, choices)),
+    check_keys(document, _KEYS, ["edges"] if needs_probabilities else [])
+    unrated: list[str] | None = None if needs_probabilities else []
+    instance = Instance(
+        _each(
+            {"edges": []} | document,
+            "edges",
+            lambda index, record: _edge(index, record, choices, unrated),
+        ),
         _each(document, "nodes", lambda _, record: _node(record)),
         document.get("max_edges"),
         document.get("budget"),
@@ -54,8 +60,9 @@ def instance_from(document: dict[str, Any], choices: Choices) -> Instance:
         document.get("meta"),
         document.get("terminals"),
         document.get("survivors", False),
-        _each(document, "risks", lambda _, record: risk_from(record)),
+        _each(document, "risks", lambda _, record: risk_from(record, choices.risk_q)),
     )
+    return instance, frozenset(unrated or ())
 
 
 def instance_text(instance: Instance) -> str:
@@ -69,7 +76,7 @@ def instance_text(instance: Instance) -> str:
         survivors=instance.survivors or None,
         meta=instance.meta,
     )
-    parts = [f' "{key}": {_line(value)}' for key, value in head.items()]
+    parts = [f' "{key}": {json_line(value)}' for key, value in head.items()]
     lists = {
         "constraints": [constraint_record(constraint) for constraint in instance.constraints],
         "nodes": _node_records(instance),
@@ -78,7 +85,7 @@ def instance_text(instance: Instance) -> str:
     }
     for key, records in lists.items():
         if records or key == "edges":
-            lines = ",".join(f"\n  {_line(record)}" for record in records)
+            lines = ",".join(f"\n  {json_line(record)}" for record in records)
             parts.append(f' "{key}": [{lines}\n ]')
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
@@ -112,21 +119,24 @@ def _each(document: dict[str, Any], key: str, build: Callable[[int, Any], _Item]
     return items
 
 
-def _edge(index: int, record: Any, choices: Choices) -> Edge:
+def _edge(index: int, record: Any, choices: Choices, unrated: list[str] | None) -> Edge:
     check_keys(record, _EDGE_KEYS, ("u", "v"))
     get = record.get
     p, q, cost = get("p"), get("q"), get("cost", 1.0)
     if choices.p_attr is not None:
         p, q = _chosen(record, choices.p_attr, choices.p is None), None
-        p = None if p is None else to_probability(p, "p")
+        p = None if p is None else _share(record, choices.p_attr, "p")
     if choices.q_attr is not None:
         p, q = None, _chosen(record, choices.q_attr, choices.p is None)
-        q = None if q is None else to_probability(q, "q")
+        q = None if q is None else _share(record, choices.q_attr, "q")
     if choices.cost_attr is not None and choices.cost_attr != "cost":
-        cost = to_amount(_chosen(record, choices.cost_attr, True), "cost", None)
+        cost = _amount(_chosen(record, choices.cost_attr, True))
     if p is None and q is None:
         p = choices.p
     edge_id = get("id", f"e{index}")
+    if p is None and q is None and unrated is not None:
+        p = 1.0
+        unrated.append(str(edge_id))
     return Edge(edge_id, record["u"], record["v"], p, q, cost, get("fixed", False), get("meta"))
 
 
@@ -137,6 +147,25 @@ def _chosen(record: dict[str, Any], name: str, is_required: bool) -> Any:
     if value is None and is_required:
         raise InputError(f"has no attribute {shown(name)}, as a key or under meta")
     return value
+
+
+def _share(record: dict[str, Any], name: str, role: str) -> float | None:
+    """A chosen attribute as a probability, converted by the unit in its name as a column is."""
+    from reliopt.formats.attributes.columns import Columns
+    from reliopt.formats.attributes.probabilities import Probabilities
+    from reliopt.formats.attributes.raw import Row
+
+    meta = record.get("meta")
+    row = Row(shown(name), record | meta if isinstance(meta, dict) else record)
+    if role == "p":
+        return Probabilities(Columns([row], "link"), name, None, []).p[0]
+    return Probabilities(Columns([row], "link"), None, name, []).q[0]
+
+
+def _amount(value: Any) -> float:
+    from reliopt.formats.attributes.values import to_amount
+
+    return to_amount(value, "cost", lambda: None)
 
 
 def _node(record: Any) -> Node:
@@ -166,7 +195,8 @@ def _tidy(number: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
-def _line(value: Any) -> str:
+def json_line(value: Any) -> str:
+    """Any value as one line of strict JSON."""
     return json.dumps(_plain(value, 3), ensure_ascii=False)
 
 

@@ -1,41 +1,81 @@
 """NetworkX graphs, in and out."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
-from reliopt.elements import Edge, Node, shown
+from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.network import instance_fields
+from reliopt.formats import assembly
+from reliopt.formats.attributes.edits import EXPORTED, exported_chances
+from reliopt.formats.attributes.network import draft_of, node_names
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.choices import Choices
-from reliopt.formats.records import constraint_record, present
+from reliopt.formats.design import design_of
+from reliopt.formats.notes import warn, warnings_among
+from reliopt.formats.records import constraint_record, network_record, node_records, present
 from reliopt.instance import Instance
 
 
-def graph_fields(
-    graph: nx.Graph, choices: Mapping[str, Any], overrides: Mapping[str, Any]
-) -> dict[str, Any]:
-    """The arguments of `Instance`. Overrides that are not None replace the graph's attributes."""
+def from_graph(
+    graph: nx.Graph,
+    keywords: Mapping[str, Any],
+    overrides: Mapping[str, Any],
+    notes: list[str] | None,
+) -> Instance:
+    """The instance of a graph. Overrides that are not None replace the graph's attributes."""
     raw = _raw_network(graph, present(**overrides))
-    return instance_fields(raw, Choices(**choices), [], keeps_keys=True)
+    choices = Choices(**{**keywords, "terminals": None})
+    own: list[str] = []
+    draft = draft_of(raw, choices, own, keeps_keys=True)
+    assembly.complete(draft, raw, choices, own)
+    if keywords["terminals"] is not None:
+        terminals = keywords["terminals"]
+        terminals = (
+            list(terminals)
+            if isinstance(terminals, Iterable) and not isinstance(terminals, str | set)
+            else terminals
+        )
+        draft.terminals = node_names(
+            terminals, {node.key: node.id for node in draft.nodes.values()}
+        )
+    instance = Instance(**draft.fields())
+    assembly.check_connected(draft, own)
+    # NetworkX's own functions take a weight without being told, so its users expect the same.
+    has_costs = any(edge.cost != 1 for edge in instance.edges) or choices.cost_attr is not None
+    if not has_costs and any("weight" in (edge.meta or ()) for edge in instance.edges):
+        warn(
+            own,
+            "'weight' is not used, so each link costs 1; if it is the "
+            "cost, give cost_attr='weight'",
+        )
+    if notes is not None:
+        notes += own
+    return replace(instance, warnings=warnings_among(own))
 
 
 def to_graph(instance: Instance, selected: Iterable[str] | None) -> nx.MultiGraph:
     """Every node, and the `selected` edges; with None, all edges and the limits."""
-    edges, attributes = instance.edges, present(name=instance.name)
-    if selected is None:
-        rows = [constraint_record(row) for row in instance.constraints] or None
-        attributes |= present(
-            max_edges=instance.max_edges, budget=instance.budget, constraints=rows
-        )
-    else:
+    if selected is not None:
         wanted = set(selected)
-        if unknown := wanted.difference(edge.id for edge in edges):
+        if unknown := wanted.difference(edge.id for edge in instance.edges):
             raise InputError(f"selected: no edge has the id {min(map(shown, unknown))}")
-        edges = [edge for edge in edges if edge.id in wanted]
-    return _multigraph(instance.nodes, edges, instance.meta, attributes)
+        instance = replace(design_of(instance, wanted), nodes=instance.nodes)
+    graph = nx.MultiGraph()
+    graph.graph.update(_spread(instance.meta), **network_record(instance))
+    graph.graph.update(present(constraints=[*map(constraint_record, instance.constraints)] or None))
+    graph.graph[EXPORTED] = exported_chances(instance)
+    keys: dict[str, Hashable] = {n.id: n.id if n.key is None else n.key for n in instance.nodes}
+    graph.add_nodes_from(
+        (keys[node.id], _spread(node.meta) | record | present(p=node.p, q=node.q))
+        for node, record in zip(instance.nodes, node_records(instance))
+    )
+    for edge in instance.edges:
+        own = {"id": edge.id, "p": edge.p, "q": edge.q, "cost": edge.cost, "fixed": edge.fixed}
+        graph.add_edges_from([(keys[edge.u], keys[edge.v], edge.id, _spread(edge.meta) | own)])
+    return graph
 
 
 def _raw_network(graph: nx.Graph, overrides: Mapping[str, Any]) -> RawNetwork:
@@ -55,23 +95,6 @@ def _raw_network(graph: nx.Graph, overrides: Mapping[str, Any]) -> RawNetwork:
         {**graph.graph, **overrides},
         graph.is_directed(),
     )
-
-
-def _multigraph(
-    nodes: Sequence[Node], edges: Iterable[Edge], meta: Any, attributes: Mapping[str, Any]
-) -> nx.MultiGraph:
-    """A graph of these nodes and edges, with what their `meta` holds as further attributes."""
-    graph = nx.MultiGraph()
-    graph.graph.update(_spread(meta), **attributes)
-    keys: dict[str, Hashable] = {n.id: n.id if n.key is None else n.key for n in nodes}
-    graph.add_nodes_from(
-        (keys[node.id], _spread(node.meta) | ({} if node.x is None else {"x": node.x, "y": node.y}))
-        for node in nodes
-    )
-    for edge in edges:
-        own = {"id": edge.id, "p": edge.p, "q": edge.q, "cost": edge.cost, "fixed": edge.fixed}
-        graph.add_edges_from([(keys[edge.u], keys[edge.v], edge.id, _spread(edge.meta) | own)])
-    return graph
 
 
 def _spread(meta: Any) -> dict[Any, Any]:

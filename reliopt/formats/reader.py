@@ -1,28 +1,42 @@
 """Reading a network from a file of any format."""
 
-import importlib
-import re
+import contextlib
+import gc
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from reliopt.elements import shown
+from reliopt.errors import InputError
 from reliopt.files import PathLike
-from reliopt.formats.choices import Choices
-from reliopt.formats.decoding import naming, read_text
+from reliopt.formats.attributes.raw import RawNetwork
+from reliopt.formats.choices import Choices, flag
+from reliopt.formats.decoding import naming, read_bytes, text_of
+from reliopt.formats.detection import format_of, is_workbook
+from reliopt.formats.draft import Draft
 from reliopt.formats.instance_json import instance_from
+from reliopt.formats.notes import warn, warnings_among
 from reliopt.formats.spelling import lookalikes
 from reliopt.formats.syntax.json_text import parse_json
 from reliopt.instance import Instance
 
-# Each format is a module here. Content decides first, then the extension; the rest are tables.
-_BY_CONTENT = {
-    "json": r'\A\s*(\{\s*["\'}]|\[\s*[{\[\]])',
-    "xml": r"\A\s*<(\?xml|!|(\w+:)?(graphml|network)\b)",
-    "sndlib_native": r"\A\s*\?SNDlib|^NODES \($",
-    "gml": r'(^|")[ \t]{0,80}graph\s{0,80}\[\s',
+# The options that only some formats have a use for.
+_ONLY_FOR = {
+    "sheet": ("workbook",),
+    "ends": ("table", "workbook", "geojson"),
+    "columns": ("table", "workbook"),
+    "first_line": ("table", "workbook"),
 }
-_BY_EXTENSION = {".json": "json", ".graphml": "xml", ".xml": "xml", ".gml": "gml"}
+# Those that a JSON instance's own reader applies.
+_OF_EDGES = ("p", "p_attr", "q_attr", "cost_attr", "encoding")
+
+
+class Sites(NamedTuple):
+    """A network, and the ids of its edges that had no probability and hold p = 1 in its place."""
+
+    instance: Instance
+    unrated: frozenset[str]
 
 
 def read(
@@ -33,61 +47,171 @@ def read(
     q_attr: str | None = None,
     cost_attr: str | None = None,
     encoding: str | None = None,
+    ends: Sequence[str] | None = None,
+    columns: Sequence[str] | str | None = None,
+    first_line: str | None = None,
+    both_ways: str | None = None,
+    sheet: str | None = None,
+    terminals: Sequence[str] | None = None,
+    survivors: bool | None = None,
+    node_p: float | None = None,
+    node_p_attr: str | None = None,
+    node_q_attr: str | None = None,
+    risk_attr: str | None = None,
+    risk_q: float | None = None,
+    nodes: PathLike | None = None,
+    risks: PathLike | None = None,
     notes: list[str] | None = None,
 ) -> Instance:
-    """Read an instance, a table, an edge list, GML, GraphML, node-link JSON or SNDlib.
+    """Read an instance, a table, a workbook, an edge list, a matrix, a graph file or GeoJSON.
 
-    `p` is for links that have no probability. `p_attr`, `q_attr` and `cost_attr` name columns or
-    attributes, where theirs are not the usual names. What was used, ignored and assumed is
-    appended to `notes`, a sentence each. Any fault in the file raises `InputError`.
+    `p`, `node_p` and `risk_q` are for the links, nodes and risks that have no probability. `ends`
+    and the `_attr` keywords name columns or attributes, and `columns` those of a table with no
+    header. `both_ways` is "merge" or "keep", and `first_line` is "counts" or "link". `nodes` and
+    `risks` are the paths of further tables. `terminals` and `survivors` replace the file's.
+
+    What was used, ignored and assumed is appended to `notes`, a sentence each. What looks wrong
+    is also in the instance's `warnings`. Any fault in the file raises `InputError`.
     """
-    choices = Choices(p, p_attr, q_attr, cost_attr)
-    notes = [] if notes is None else notes
-    known = len(notes)
-    with naming(path):
-        text = read_text(path, encoding, notes)
-        instance = parse(text, Path(path).suffix, choices, notes)
-    if pair := lookalikes(node.id for node in instance.nodes):
-        notes.append(f"warning: {shown(pair[0])} and {shown(pair[1])} are different nodes")
-    warnings = [note for note in notes[known:] if note.startswith("warning: ")]
-    return replace(instance, warnings=warnings) if warnings else instance
+    keywords = {name: value for name, value in locals().items() if name not in ("path", "notes")}
+    return _read(path, Choices(**keywords), notes, is_whole=True).instance
 
 
-def parse(text: str, extension: str, choices: Choices, notes: list[str]) -> Instance:
-    """The instance in the text of a file with this extension."""
-    kind = _format_of(text, extension)
-    source: Any = text
+def read_sites(
+    path: PathLike, links: PathLike | None = None, notes: list[str] | None = None, **keywords: Any
+) -> Sites:
+    """Read a table of sites, perhaps with a file of `links`, or an unfinished network."""
+    if links is None:
+        return _read(path, Choices(**keywords), notes, is_whole=False)
+    if keywords.get("nodes") is not None:
+        raise InputError("give --links or --nodes, not both: with --links, FILE holds the nodes")
+    keywords["nodes"] = path
+    return _read(links, Choices(**keywords), notes, is_whole=False)
+
+
+def parse(
+    data: bytes, extension: str, choices: Choices, notes: list[str], is_whole: bool = True
+) -> Sites:
+    """The network in a file's bytes. One that is not whole may lack links and probabilities."""
+    kind, source = _source(data, extension, choices, notes)
+    for option, kinds in _ONLY_FOR.items():
+        if getattr(choices, option) is not None and kind not in kinds:
+            warn(
+                notes,
+                f"{flag(option)} is not used, as the file is no {kinds[0]}",
+            )
+    raw = None
+    if kind == "instance":
+        instance, unrated = instance_from(source, choices, is_whole)
+        if all(value is None or name in _OF_EDGES for name, value in vars(choices).items()):
+            return Sites(instance, unrated)
+        draft = replace(Draft.of(instance), unrated=unrated)
+
+    from reliopt.formats import assembly
+    from reliopt.formats.attributes.network import draft_of
+
+    if kind != "instance":
+        raw = _raw_network(kind, source, choices, notes, is_whole)
+        if kind.startswith("sndlib") and choices.cost_attr is None:
+            from reliopt.formats.graphs.sndlib_costs import default_cost
+
+            choices = replace(choices, cost_attr=default_cost(raw))
+        draft = draft_of(raw, choices, notes, needs_probabilities=is_whole)
+    assembly.complete(draft, raw, choices, notes)
+    instance = Instance(**draft.fields())
+    if raw and is_whole:
+        assembly.check_connected(draft, notes)
+    return Sites(instance, draft.unrated.intersection(edge.id for edge in draft.edges))
+
+
+def _read(path: PathLike, choices: Choices, notes: list[str] | None, is_whole: bool) -> Sites:
+    own: list[str] = []
+    try:
+        with naming(path), _without_collection():
+            instance, unrated = parse(read_bytes(path), Path(path).suffix, choices, own, is_whole)
+        if pair := lookalikes(node.id for node in instance.nodes):
+            warn(own, f"{shown(pair[0])} and {shown(pair[1])} are different nodes")
+    finally:
+        if notes is not None:
+            notes += own
+    warnings = warnings_among(own)
+    return Sites(replace(instance, warnings=warnings) if warnings else instance, unrated)
+
+
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage, so looking for it only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _source(data: bytes, extension: str, choices: Choices, notes: list[str]) -> tuple[str, Any]:
+    """The format, and the content as far as its syntax goes."""
+    if is_workbook(data):
+        return "workbook", data
+    text = text_of(data, choices.encoding, notes)
+    kind = format_of(text, extension)
     if kind == "json":
-        kind, source = "node_link", parse_json(text)
-        if not _is_node_link(source):
-            return instance_from(source, choices)
-    elif kind == "xml":
+        document = parse_json(text)
+        return _json_format(document), document
+    if kind == "xml":
         from reliopt.formats.syntax.xml_text import parse_xml
 
-        source = parse_xml(text, roots=("graphml", "network"))
-        kind = "graphml" if source.tag == "graphml" else "sndlib_xml"
-
-    from reliopt.formats.attributes.network import instance_fields
-
-    module = "tables.links" if kind == "table" else f"graphs.{kind}"
-    raw = importlib.import_module(f"reliopt.formats.{module}").parse(source, notes)
-    if kind.startswith("sndlib") and choices.cost_attr is None:
-        from reliopt.formats.graphs.sndlib_costs import default_cost
-
-        choices = replace(choices, cost_attr=default_cost(raw))
-    return Instance(**instance_fields(raw, choices, notes))
+        root = parse_xml(text, roots=("graphml", "network"))
+        if root.tag == "network" and not root.all("networkStructure") and root.all("node"):
+            raise InputError("this XML is another program's: save its table of links as CSV")
+        return "graphml" if root.tag == "graphml" else "sndlib_xml", root
+    is_named_table = kind in ("tagged", "tgf") and (choices.columns or choices.ends)
+    return "table" if is_named_table else kind, text
 
 
-def _format_of(text: str, extension: str) -> str:
-    head = text[:20_000]
-    for kind, pattern in _BY_CONTENT.items():
-        if re.search(pattern, head, re.MULTILINE):
-            return kind
-    return _BY_EXTENSION.get(extension.lower(), "table")
-
-
-def _is_node_link(document: dict[str, Any]) -> bool:
+def _json_format(document: dict[str, Any]) -> str:
+    if document.get("type") in ("FeatureCollection", "Feature"):
+        return "geojson"
     edges = document.get("edges")
     if isinstance(edges, list) and edges and isinstance(edges[0], dict):
-        return "source" in edges[0] and "u" not in edges[0]
-    return bool(document.keys() & {"links", "directed", "multigraph"})
+        is_node_link = "source" in edges[0] and "u" not in edges[0]
+    else:
+        is_node_link = bool(document.keys() & {"links", "directed", "multigraph", "elements"})
+    return "node_link" if is_node_link else "instance"
+
+
+def _raw_network(
+    kind: str, source: Any, choices: Choices, notes: list[str], is_whole: bool
+) -> RawNetwork:
+    if kind == "workbook":
+        from reliopt.formats.workbooks import reading as workbooks
+
+        return workbooks.parse(source, choices, notes, allows_sites=not is_whole)
+    if kind == "table":
+        from reliopt.formats.tables import grid, reading
+
+        return reading.parse(grid.text_grid(source), choices, notes, allows_sites=not is_whole)
+
+    from reliopt.formats.graphs import (
+        geojson,
+        gml,
+        graphml,
+        node_link,
+        sndlib_native,
+        sndlib_xml,
+        tagged,
+    )
+
+    readers: dict[str, Any] = {
+        "geojson": geojson.parse,
+        "gml": gml.parse,
+        "graphml": graphml.parse,
+        "matrix_market": tagged.parse_matrix_market,
+        "node_link": node_link.parse,
+        "sndlib_native": sndlib_native.parse,
+        "sndlib_xml": sndlib_xml.parse,
+        "tagged": tagged.parse,
+        "tgf": tagged.parse_tgf,
+    }
+    return readers[kind](source, choices, notes)

@@ -5,8 +5,11 @@ from typing import Any
 
 from reliopt.elements import Constraint, Edge, Node, Risk, closest, shown
 from reliopt.errors import InputError
+from reliopt.instance import Instance
 
 LIMITS = ("max_edges", "budget", "constraints")
+# A graph with this attribute set means its nodes' probabilities to be used.
+NODES_FAIL = "nodes_fail"
 
 # Keys that only annotate. None of them is a slip away from a key with a meaning.
 REMARKS = frozenset({"comment", "description", "$schema"})
@@ -53,10 +56,11 @@ def constraint_record(constraint: Constraint) -> dict[str, Any]:
     )
 
 
-def risk_from(record: Any) -> Risk:
+def risk_from(record: Any, default_q: float | None = None) -> Risk:
     """The risk that a record, as in the instance format, describes."""
     check_keys(record, _RISK_KEYS, ["id"])
-    return Risk(record["id"], **present(**{key: record.get(key) for key in _RISK_KEYS - {"id"}}))
+    given = present(**{key: record.get(key) for key in _RISK_KEYS - {"id"}})
+    return Risk(record["id"], **given if given.keys() & {"p", "q"} else given | {"q": default_q})
 
 
 def risk_record(risk: Risk) -> dict[str, Any]:
@@ -74,6 +78,29 @@ def chance_record(element: Edge | Node | Risk) -> dict[str, float]:
     if p_will_do and q_will_do:
         p_will_do = len(repr(p)) <= len(repr(q)) or len(repr(q)) > 12
     return present(p=p if p_will_do or not q_will_do else None, q=None if p_will_do else q)
+
+
+def network_record(instance: Instance) -> dict[str, Any]:
+    """What a graph file holds at its top, but for the constraints."""
+    return present(
+        name=instance.name,
+        max_edges=instance.max_edges,
+        budget=instance.budget,
+        positions=instance.positions,
+        survivors=instance.survivors or None,
+        risks=[risk_record(risk) for risk in instance.risks] or None,
+        **{NODES_FAIL: "nodes" in instance.failure_model or None},
+    )
+
+
+def node_records(instance: Instance) -> list[dict[str, Any]]:
+    """What a graph file or a table holds of each node, but for its name."""
+    terminals = set(instance.terminals or ())
+    return [
+        present(x=node.x, y=node.y, **chance_record(node))
+        | ({"terminal": node.id in terminals} if terminals else {})
+        for node in instance.nodes
+    ]
 
 
 def present(**fields: Any) -> dict[str, Any]:

@@ -3,11 +3,13 @@
 from reliopt.errors import InputError
 
 MAX_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 500_000_000
 MAX_ITEMS = {
     "edges": 1_000_000,
     "nodes": 2_000_000,
     "lines": 3_000_000,
     "columns": 1_000,
+    "cells in a sheet": 20_000_000,
     "XML elements": 10_000_000,
 }
 MAX_DEPTH = 100

@@ -107,7 +107,7 @@ def test_sndlib_without_setup_costs_charges_the_cheapest_module(load):
         (graphml(XML_NODES + '<egde source="a" target="b"/>'), "cannot hold 'egde'"),
         (graphml(XML_NODES + '<edge source="a"/>'), "<edge> has no target"),
         ("\n<graphml>\n<graph>", "line 3, column 8: not valid XML"),
-        ('<?xml version="1.0"?><gexf/>', "its root is 'gexf'"),
+        ('<?xml version="1.0"?><svg/>', "its root is 'svg'"),
         ("<network><demands/></network>", "no <link>"),
         ("?SNDlib native format\nNODES (\n A\n)", "no LINKS section"),
         ("NODES (\n A\n)\nLINKS (\n L ( A A ) 0 0 0 0 ( )", "line 4: this section is never closed"),

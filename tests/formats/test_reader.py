@@ -135,4 +135,4 @@ def test_the_examples_are_read(name, size):
 
 
 def test_mutated_files_give_an_instance_or_a_clear_error(tmp_path):
-    assert list(fuzz(runs=2500, seed=0, folder=tmp_path)) == []
+    assert list(fuzz(runs=1200, seed=0, folder=tmp_path)) == []

@@ -65,7 +65,8 @@ def test_graph_files_keep_limits_and_networkx_reads_them(tmp_path, name, other):
         (FULL, "net.gml", "constraints"),
         (FULL, "net.graphml", "constraints"),
         (Instance([Edge("a", " A", "B", 1)]), "net.csv", "names"),
-        (FULL, "net.xlsx", "cannot write .xlsx"),
+        (FULL, "net.xlsx", "constraints"),
+        (FULL, "net.xls", "cannot write .xls"),
     ],
 )
 def test_a_format_that_would_change_the_problem_is_refused(tmp_path, instance, name, cause):

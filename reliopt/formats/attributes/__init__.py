@@ -1,1 +1,1 @@
-"""From named attributes, be they columns or a graph's data, to edges and nodes."""
+"""From named attributes, be they columns or a graph's data, to edges, nodes and risks."""

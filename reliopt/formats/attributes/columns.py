@@ -1,85 +1,144 @@
-"""Which attribute of the links holds what."""
+"""The attributes of a list of links, nodes or risks, read a column at a time."""
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from reliopt.elements import closest, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.headings import role_of
-from reliopt.formats.attributes.raw import RawNetwork
-from reliopt.formats.attributes.values import STATES, is_blank
-from reliopt.formats.choices import Choices
+from reliopt.formats.attributes.headings import Heading, parse_heading
+from reliopt.formats.attributes.raw import RawLink, RawNode, Row
+from reliopt.formats.attributes.units import Unit
+from reliopt.formats.attributes.values import decimal_marks, is_blank, split_unit, to_amount
+from reliopt.formats.notes import listed
 
-_MOST_LISTED = 12
+_Value = TypeVar("_Value")
 
-
-def attribute_names(raw: RawNetwork) -> list[str]:
-    """The attributes that some link has a value for, in order of appearance."""
-    names: dict[str, None] = {}
-    for link in raw.links:
-        for name, value in link.data.items():
-            if name not in names and isinstance(name, str) and not is_blank(value):
-                names[name] = None
-    return list(names)
+# The columns whose numbers show the decimal mark, the surer first.
+_SHOW_THE_MARK = (
+    ("p", "q", "mtbf", "mttr", "cost"),
+    ("downtime", "rate", "length", "cost per km"),
+)
 
 
-def find_columns(raw: RawNetwork, names: list[str], choices: Choices) -> dict[str, str]:
-    """The attribute for each of id, p, q, mtbf, mttr, cost and fixed that has one."""
-    asked = {"p": choices.p_attr, "q": choices.q_attr, "cost": choices.cost_attr}
-    columns = {
-        role: _asked_for(role, name, names) for role, name in asked.items() if name is not None
-    }
-    settled = set(columns)
-    if settled & {"p", "q"}:
-        settled |= {"p", "q", "mtbf", "mttr"}
+class Columns:
+    """`names` are the attributes that some row has a value for; `used` gives the role of each."""
 
-    candidates: dict[str, list[str]] = {}
-    for name in names:
-        role = role_of(name)
-        if role and role not in settled and name not in columns.values():
-            candidates.setdefault(role, []).append(name)
-    states, labels = candidates.pop("state", []), candidates.pop("name", [])
-    for role, found in candidates.items():
-        columns[role] = _only(role, found, raw)
+    def __init__(
+        self, rows: Sequence[RawLink | RawNode | Row], owner: str, delimiter: str | None = None
+    ) -> None:
+        self.rows = rows
+        self.owner = owner
+        self.delimiter = delimiter
+        self.used: dict[str, str] = {}
+        self._first: dict[str, Any] = {}
+        for row in rows:
+            if not row.data.keys() <= self._first.keys():
+                for name, value in row.data.items():
+                    if isinstance(name, str) and not is_blank(value):
+                        self._first.setdefault(name, value)
+        self.names = list(self._first)
+        self._decimal_mark = functools.cache(self._find_decimal_mark)
 
-    if "mtbf" not in columns or "mttr" not in columns:
-        columns.pop("mtbf", None)
-        columns.pop("mttr", None)
-    for name in states:
-        words = [link.data.get(name) for link in raw.links]
-        # A status may as well be "up" or "leased". One known word shows that it is ours.
-        if any(isinstance(word, str) and word.lower() in STATES for word in words):
-            columns.setdefault("fixed", name)
-    for name in labels:
-        words = [link.data.get(name) for link in raw.links]
-        if all(isinstance(word, str) and word for word in words) and len(set(words)) == len(words):
-            columns.setdefault("id", name)
-    return columns
+    @property
+    def unused(self) -> list[str]:
+        return [name for name in self.names if name not in self.used]
+
+    def heading(self, name: str) -> Heading:
+        return parse_heading(name, self.owner)
+
+    def unit(self, name: str) -> Unit:
+        """The heading's unit, or that which the first value has of its own."""
+        return split_unit(self._first[name], self.heading(name).unit)[1]
+
+    def with_role(self, role: str) -> list[str]:
+        return [name for name in self.unused if self.heading(name).role == role]
+
+    def named(self, option: str, asked: str) -> str:
+        """The column that an option names, whatever the letter case, and with or without unit."""
+        if name := matching(asked, self.names):
+            return name
+        guess = closest(asked, self.names)
+        hint = (
+            f"did you mean {shown(guess)}?"
+            if guess
+            else f"they have {listed(self.names) or 'none'}"
+        )
+        raise InputError(f"{option}: no {self.owner} has a value for {shown(asked)}; {hint}")
+
+    def only(self, role: str, found: list[str], option: str | None = None) -> str | None:
+        """The one of these that gives the role. Usual names come before others."""
+        found = [name for name in found if self.heading(name).is_usual] or found
+        if len(found) <= 1:
+            return found[0] if found else None
+        if role in found and self.delimiter is None:
+            return role
+        fix = f"choose one with {option}" if option else "rename all but one"
+        raise InputError(f"{listed(found)} could each give {role}: {fix}")
+
+    def values(self, name: str) -> list[Any]:
+        return [row.data.get(name) for row in self.rows]
+
+    def read(self, name: str, convert: Callable[[Any], _Value]) -> list[_Value | None]:
+        """Each row's value converted, or None for a blank. An error gains the row's place."""
+        known: dict[str, _Value | None] = {}
+        results: list[_Value | None] = []
+        try:
+            for value in self.values(name):
+                if type(value) is not str:
+                    results.append(None if is_blank(value) else convert(value))
+                    continue
+                if value not in known:
+                    known[value] = None if is_blank(value) else convert(value)
+                results.append(known[value])
+        except InputError as error:
+            raise self.fault(len(results), str(error)) from None
+        return results
+
+    def amount(self, value: Any, what: str) -> float:
+        return to_amount(value, what, self._decimal_mark)
+
+    def fault(self, index: int, cause: str) -> InputError:
+        return InputError(f"{self.rows[index].place}: {cause}")
+
+    def leftovers(self) -> list[dict[Any, Any] | None]:
+        """Each row's `meta`. Lengths and lists of risks stay in it, even where they were used."""
+        taken = {name for name, role in self.used.items() if role not in ("length", "risks")}
+        return [
+            None
+            if row.data.keys() <= taken
+            else {k: v for k, v in row.data.items() if k not in taken}
+            for row in self.rows
+        ]
+
+    def report(self, notes: list[str], prefix: str = "") -> None:
+        if self.used:
+            uses = (f"{shown(name)} as {role}" for name, role in self.used.items())
+            notes.append(f"{prefix}used {', '.join(uses)}")
+        if self.unused:
+            notes.append(f"{prefix}ignored {listed(self.unused)}")
+
+    def _find_decimal_mark(self) -> str | None:
+        """The mark that the numbers agree on. Semicolons warn that a point may group thousands."""
+        has_comma = False
+        for roles in _SHOW_THE_MARK:
+            names = [n for n in self.names if self.used.get(n, self.heading(n).role) in roles]
+            values = [value for name in names for value in self.values(name)]
+            if marks := decimal_marks(values):
+                return marks.pop() if len(marks) == 1 else None
+            has_comma |= any(isinstance(value, str) and "," in value for value in values)
+        return None if has_comma or self.delimiter == ";" else "."
 
 
-def listed(names: Iterable[object]) -> str:
-    """Names for a message."""
-    texts = [shown(name) for name in names]
-    more = f" and {len(texts) - _MOST_LISTED:,} more" if len(texts) > _MOST_LISTED else ""
-    return ", ".join(texts[:_MOST_LISTED]) + more
-
-
-def _asked_for(role: str, asked: str, names: list[str]) -> str:
+def matching(asked: str, names: Sequence[str]) -> str | None:
+    """The name that is asked for, or the only one that differs in case, or else by its unit."""
     if asked in names:
         return asked
-    alike = [name for name in names if name.casefold() == asked.strip().casefold()]
-    if len(alike) == 1:
-        return alike[0]
-    guess = closest(asked, names)
-    hint = f"did you mean {shown(guess)}?" if guess else f"they have {listed(names) or 'none'}"
-    raise InputError(f"--{role}-attr: no link has a value for {shown(asked)}; {hint}")
-
-
-def _only(role: str, found: list[str], raw: RawNetwork) -> str:
-    if role == "id":
-        return next((name for name in found if name.lower().endswith("id")), found[0])
-    if len(found) == 1:
-        return found[0]
-    if role in found and not raw.is_table:
-        return role
-    fix = f"choose one with --{role}-attr" if role in ("p", "q", "cost") else "rename all but one"
-    raise InputError(f"{listed(found)} could each give {role}: {fix}")
+    wanted = " ".join(asked.casefold().split())
+    for alike in (
+        [name for name in names if name.casefold() == wanted],
+        [name for name in names if name.casefold().partition(" (")[0] == wanted],
+    ):
+        if len(alike) == 1:
+            return alike[0]
+    return None

@@ -1,23 +1,25 @@
 """The names that people give to columns and attributes."""
 
+import functools
 import re
 from typing import NamedTuple
 
-HOURS = {
-    **dict.fromkeys(("s", "sec", "seconds"), 1 / 3600),
-    **dict.fromkeys(("min", "mins", "minutes"), 1 / 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0),
-    **dict.fromkeys(("d", "day", "days"), 24.0),
-    **dict.fromkeys(("week", "weeks"), 168.0),
-    **dict.fromkeys(("month", "months"), 730.0),
-    **dict.fromkeys(("y", "yr", "yrs", "year", "years"), 8760.0),
-}
-PERCENT = frozenset({"%", "pct", "percent", "percentage"})
-_MONEY = re.compile(r"[km]?(eur|euros?|usd|gbp|chf|clp|pln|dollars)|k")
+from reliopt.formats.attributes.units import (
+    FOREIGN,
+    HOURS,
+    KM,
+    MONEY,
+    PER,
+    POWERS_OF_TEN,
+    Unit,
+    parse_unit,
+    plain_text,
+)
 
-# These two do not say of what they are the probability.
-VAGUE = frozenset({"prob", "probability"})
-_NAMES = {
+# These do not say of what they are the probability.
+VAGUE = frozenset({"prob", "probability", "likelihood", "chance"})
+
+_USUAL = {
     "p": "p prob probability availability avail reliability rel uptime pup successprobability "
     "probabilityofsuccess survivalprobability operatingprobability",
     "q": "q unavailability unreliability failureprobability failureprob failprob failprobability "
@@ -31,46 +33,122 @@ _NAMES = {
     "id": "id link edge",
     "name": "name",
 }
-ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+# A column with one of these names gives way to one with a usual name.
+_FURTHER = {
+    "p": "verfugbarkeit verfuegbarkeit zuverlassigkeit disponibilite fiabilite disponibilidad "
+    "fiabilidad confiabilidad disponibilita affidabilita disponibilidade beschikbaarheid "
+    "dostepnosc tillganglighet likelihood chance",
+    "q": "unavail nichtverfugbarkeit ausfallwahrscheinlichkeit indisponibilite indisponibilidad "
+    "indisponibilita indisponibilidade",
+    "downtime": "downtime outagetime ausfallzeit",
+    "rate": "failurerate faultrate outagerate cutrate breakrate failurefrequency outagefrequency "
+    "failures faults outages cuts breaks lambda λ fit fits fitrate ausfallrate tauxdepanne "
+    "tauxdedefaillance tasadefallos tasadefallas",
+    "mttr": "repairtime repair meanrepairtime timetorepair restorationtime repairduration "
+    "outageduration duration mdt meandowntime reparaturzeit reparaturdauer tempsdereparation "
+    "tiempodereparacion",
+    "length": "length len distance dist routelength cablelength linelength km miles lange laenge "
+    "longueur longitud lunghezza comprimento lengte distancia",
+    "cost": "kosten preis cout prix coste costo precio prezzo custo koszt",
+    "fixed": "bestand vorhanden existant existente esistente",
+    "state": "zustand statut etat estado stato",
+}
+USUAL_ROLES, _FURTHER_ROLES = (
+    {name: role for role, names in table.items() for name in names.split()}
+    for table in (_USUAL, _FURTHER)
+)
+_OWNERS = {"link": ("link", "edge"), "node": ("node", "site"), "risk": ("risk",)}
+# Given as time a year, each of these is the share of the time that a link is down.
+_OUTAGES = frozenset({"outage", "outages", "outageduration", "duration", "outagerate"})
 
 
 class Heading(NamedTuple):
-    """The heading "Link availability (%)" has the name "availability" and the unit "%"."""
+    """ "Link availability (%)" has the name "availability", the role "p" and the unit "%"."""
 
     name: str
-    unit: str
+    role: str | None
+    is_usual: bool
+    unit: Unit
+    unit_text: str
 
 
-def parse_heading(text: str) -> Heading:
-    """Drop letter case, spacing and a leading "link" or "edge", and set the unit apart."""
-    name, *bracketed = re.split(r"[(\[]", text[:200], maxsplit=1)
-    words, unit = _words(name), _words("".join(bracketed))
-    while len(words) > 1 and (
-        words[-1] in HOURS or words[-1] in PERCENT or _MONEY.fullmatch(words[-1])
-    ):
-        unit.insert(0, words.pop())
-    if len(words) > 1 and words[-1] == "in":
-        words.pop()
-    if len(words) > 1 and words[0] in ("link", "edge"):
+@functools.lru_cache(maxsize=4096)
+def parse_heading(text: str, owner: str = "link") -> Heading:
+    """Drop letter case, accents, spacing and a leading word for the `owner`; set the unit apart."""
+    front, *bracketed = re.split(r"[(\[]", text[:200], maxsplit=1)
+    words = re.findall(r"[^\W_]+|[%‰/]", plain_text(front).replace("per cent", "%"))
+    if len(words) > 1 and words[0] in _OWNERS[owner]:
         del words[0]
-    if len(words) > 1 and words[0] in PERCENT:
-        unit.append(words.pop(0))
+    suffix = _take_suffix(words)
+    is_usual = all(
+        word in HOURS or word in POWERS_OF_TEN or MONEY.fullmatch(word) for word in suffix
+    )
+    if len(words) > 1 and words[0] in POWERS_OF_TEN:
+        suffix.append(words.pop(0))
+    remark = "".join(bracketed).rstrip(")] ")
     # In "P(fail)" the brackets hold the meaning, and no unit.
-    if "".join(words) in VAGUE | {"p"} and {"fail", "fails", "failure", "down"} & set(unit):
-        words = ["q"]
-    name = "".join(words)
-    if name.startswith(("link", "edge")) and name[4:] in ROLES:
-        name = name[4:]
-    return Heading(name, "%" if PERCENT & set(unit) else " ".join(w for w in unit if w != "in"))
+    if "".join(words) in VAGUE | {"p"} and re.search(r"(?i)\b(fails?|failure|down)\b", remark):
+        words, remark = ["q"], re.sub(r"(?i)\b(fails?|failure|down)\b", "", remark)
+
+    name = "".join(word for word in words if word != "/")
+    for prefix in _OWNERS[owner]:
+        if name.removeprefix(prefix) in USUAL_ROLES:
+            name = name.removeprefix(prefix)
+    unit_text = " ".join([*suffix, remark]).strip()
+    name, implied = _implied_unit(name)
+    unit = parse_unit(implied.format(unit_text))
+    role = _role(name, unit)
+    return Heading(name, role, is_usual and USUAL_ROLES.get(name) == role, unit, unit_text)
 
 
 def role_of(text: str) -> str | None:
-    """What an attribute of this name holds, as a key of `_NAMES`."""
-    name, unit = parse_heading(text)
-    role = ROLES.get(name)
-    is_rate = {"km", "mile", "mi"} & set(unit.split())
-    return None if role == "cost" and is_rate else role
+    """What a link's attribute of this name holds."""
+    return parse_heading(text).role
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+|%", text.casefold())
+def has_usual_role(text: str) -> bool:
+    heading = parse_heading(text)
+    return heading.role is not None and heading.is_usual
+
+
+def _take_suffix(words: list[str]) -> list[str]:
+    """Remove a unit without brackets, as in "cost_eur" or "downtime h per yr", and return it."""
+    start = next((i for i, word in enumerate(words) if i and word in PER), len(words))
+    if words[-2:] == ["a", "year"] and len(words) > 2:
+        start = min(start, len(words) - 2)
+    while start > 1 and _is_unit(words[start - 1]):
+        start -= 1
+    if start > 1 and words[start - 1] == "in":
+        del words[start - 1]
+        start -= 1
+    suffix = words[start:]
+    del words[start:]
+    return suffix
+
+
+def _is_unit(word: str) -> bool:
+    if word in HOURS or word in KM or word in POWERS_OF_TEN or word in ("fit", "nines"):
+        return True
+    return bool(MONEY.fullmatch(word) or FOREIGN.fullmatch(word))
+
+
+def _implied_unit(name: str) -> tuple[str, str]:
+    """The name, and a pattern for its unit, where the name says part of it."""
+    bare = name.removeprefix("annual").removeprefix("yearly")
+    if bare != name and (bare in _OUTAGES or _FURTHER_ROLES.get(bare) in ("downtime", "rate")):
+        return bare, "{} per year"
+    if name in ("fit", "fits", "fitrate"):
+        return name, "fit {}"
+    return name, f"{name} {{}}" if name in ("km", "miles") else "{}"
+
+
+def _role(name: str, unit: Unit) -> str | None:
+    role = USUAL_ROLES.get(name) or _FURTHER_ROLES.get(name)
+    if name in _OUTAGES and unit.hours and unit.period:
+        return "downtime"
+    if role == "q" and unit.counts_events and unit.period:
+        return "rate"
+    if role == "cost" and unit.span:
+        return "cost per km"
+    # "Cost (m)" is in millions, and "cost (km)" could be anything.
+    return None if role == "cost" and (unit.km or 0) >= 1 else role

@@ -1,66 +1,105 @@
-"""From a raw network to the fields of an instance."""
+"""From a raw network to a draft of its instance."""
 
-from collections.abc import Sequence
-from typing import Any
+import json
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, TypeVar
 
-from reliopt.elements import Constraint, Edge, shown
+from reliopt.elements import Constraint, Risk, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.links import build_edges
+from reliopt.formats.attributes.edits import follow_edits
+from reliopt.formats.attributes.links import add_edges
 from reliopt.formats.attributes.nodes import build_nodes
 from reliopt.formats.attributes.raw import RawNetwork
+from reliopt.formats.attributes.values import flag_of
 from reliopt.formats.choices import Choices
-from reliopt.formats.records import LIMITS, constraint_from
+from reliopt.formats.draft import Draft
+from reliopt.formats.records import LIMITS, constraint_from, risk_from
+
+_Item = TypeVar("_Item")
 
 
-def instance_fields(
-    raw: RawNetwork, choices: Choices, notes: list[str], keeps_keys: bool = False
-) -> dict[str, Any]:
-    """The arguments of `Instance`. The network's own attributes may hold its name and limits."""
-    nodes, is_y_down = build_nodes(raw.nodes, keeps_keys)
-    edges = build_edges(raw, {key: node.id for key, node in nodes.items()}, choices, notes)
-    _check_directions(raw, edges, notes)
+def draft_of(
+    raw: RawNetwork,
+    choices: Choices,
+    notes: list[str],
+    keeps_keys: bool = False,
+    needs_probabilities: bool = True,
+) -> Draft:
+    """The network's own attributes may hold its name, its limits and its failure model."""
+    raw = follow_edits(raw)
+    nodes, drawing = build_nodes(raw.nodes, keeps_keys)
+    node_ids = {key: node.id for key, node in nodes.items()}
+    draft = Draft([], {node.id: node for node in nodes.values()})
+    add_edges(draft, raw, node_ids, choices, notes, needs_probabilities)
 
     meta = dict(raw.data)
-    limits = {key: meta.pop(key) for key in LIMITS if meta.get(key) is not None}
-    if limits:
-        notes.append(f"used the network's {' and '.join(limits)}")
-    limits["constraints"] = _constraints(limits.get("constraints", ()))
+    own = {key: meta.pop(key) for key in LIMITS if meta.get(key) is not None}
+    # Under these names a graph may as well hold a count or a remark.
+    for key in ("terminals", "risks"):
+        if (items := _as_list(meta.get(key))) is not None:
+            own[key] = items
+            del meta[key]
+    if meta.get("survivors") is not None and flag_of(meta["survivors"]) is not None:
+        own["survivors"] = flag_of(meta.pop("survivors"))
+    if own:
+        notes.append(f"used the network's {' and '.join(own)}")
+
+    draft.max_edges, draft.budget = own.get("max_edges"), own.get("budget")
+    draft.constraints = _each(own, "constraints", Constraint, constraint_from)
+    draft.survivors = own.get("survivors", False)
+    draft.risks = _each(own, "risks", Risk, lambda record: _risk(record, node_ids, choices))
+    if "terminals" in own:
+        draft.terminals = node_names(own["terminals"], node_ids)
     titles = [key for key in ("name", "label", "Network") if isinstance(meta.get(key), str)]
-    name = meta.pop(titles[0]) if titles else None
-    if is_y_down:
-        meta["y_axis"] = "down"
-    fields = {"edges": edges, "nodes": list(nodes.values()), "name": name or None}
-    return fields | limits | {"meta": meta or None}
+    draft.name = (meta.pop(titles[0]) if titles else None) or None
+    draft.meta = drawing | meta or None
+    return draft
 
 
-def _constraints(records: Any) -> list[Constraint]:
+def node_names(keys: Any, node_ids: Mapping[Hashable, str]) -> Any:
+    """The names of the nodes with these keys. What is no key may be a name, so it stays."""
+    if not isinstance(keys, list | tuple | set | frozenset):
+        return keys
+    names = [
+        node_ids.get(key, node_ids.get(str(key), key)) if _is_hashable(key) else key for key in keys
+    ]
+    return sorted(names, key=str) if isinstance(keys, set | frozenset) else names
+
+
+def _is_hashable(value: Any) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
+def _as_list(value: Any) -> Any:
+    """GML and GraphML have no lists, so they hold one as JSON text."""
+    if isinstance(value, str) and value.startswith("["):
+        try:
+            value = json.loads(value)
+        except (ValueError, RecursionError):
+            return None
+    return value if isinstance(value, list | tuple | set | frozenset) else None
+
+
+def _risk(record: Any, node_ids: Mapping[Hashable, str], choices: Choices) -> Risk:
+    if isinstance(record, Mapping) and "nodes" in record:
+        record = {**record, "nodes": node_names(record["nodes"], node_ids)}
+    return risk_from(record, choices.risk_q)
+
+
+def _each(
+    own: Mapping[str, Any], key: str, kind: type[_Item], build: Callable[[Any], _Item]
+) -> list[_Item]:
+    records = own.get(key, ())
     if not isinstance(records, Sequence) or isinstance(records, str):
-        raise InputError(f"constraints must be a list, not {shown(records)}")
-    constraints = []
+        raise InputError(f"{key} must be a list, not {shown(records)}")
+    items = []
     for index, record in enumerate(records):
         try:
-            constraints.append(
-                record if isinstance(record, Constraint) else constraint_from(record)
-            )
+            items.append(record if isinstance(record, kind) else build(record))
         except InputError as error:
-            raise InputError(f"constraints[{index}]: {error}") from None
-    return constraints
-
-
-def _check_directions(raw: RawNetwork, edges: list[Edge], notes: list[str]) -> None:
-    """One cable listed in both directions would count as two that fail independently."""
-    arcs = {(edge.u, edge.v) for edge in edges if edge.u != edge.v}
-    if raw.is_directed:
-        for link, edge in zip(raw.links, edges):
-            if (edge.v, edge.u) in arcs:
-                raise InputError(
-                    f"{link.place}: the graph is directed and joins {shown(edge.u)} and "
-                    f"{shown(edge.v)} both ways, but links have no direction: keep one of the "
-                    "two, or make the graph undirected if they are parallel links"
-                )
-        notes.append("the graph is directed; each arc is read as a link that works both ways")
-    elif len(arcs) > 2 and all((v, u) in arcs for u, v in arcs):
-        notes.append(
-            "warning: every link is also listed in reverse, and the two count as parallel links; "
-            "if they are one, remove the other"
-        )
+            raise InputError(f"{key}[{index}]: {error}") from None
+    return items

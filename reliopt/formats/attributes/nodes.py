@@ -2,34 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
-from reliopt.elements import Node, as_number, shown
+from reliopt.elements import Node, shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.positions import describe, graph_positions
 from reliopt.formats.attributes.raw import RawNode
 
-Position = tuple[float, float]
 
-# In order of preference. "graphics" holds screen coordinates, whose y axis points down.
-_POSITIONS = (
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("lng", "lat"),
-    ("long", "lat"),
-    ("x", "y"),
-    ("pos",),
-    ("graphics",),
-)
-
-
-def build_nodes(raw: Sequence[RawNode], keeps_keys: bool) -> tuple[dict[Hashable, Node], bool]:
-    """Each node by its key, and whether the y axis of their positions points down.
+def build_nodes(
+    raw: Sequence[RawNode], keeps_keys: bool
+) -> tuple[dict[Hashable, Node], dict[str, str]]:
+    """Each node by its key, and what the network's `meta` records of their positions.
 
     With `keeps_keys` the keys are the caller's objects: they name the nodes, and are kept.
     """
-    by_lower = [{str(name).lower(): name for name in node.data} for node in raw]
-    scheme, positions = _positions(raw, by_lower)
+    by_lower = [{str(n).lower(): n for n in node.data} if node.data else {} for node in raw]
+    scheme, positions = graph_positions(raw, by_lower)
     label = None if keeps_keys else _label_attribute(raw, by_lower)
     names = _unique_names(raw, [lower.get(label) if label else None for lower in by_lower])
 
@@ -38,18 +28,21 @@ def build_nodes(raw: Sequence[RawNode], keeps_keys: bool) -> tuple[dict[Hashable
         if key in nodes:
             raise InputError(f"{place}: the node {shown(key)} is listed twice")
         used = (label, *scheme) if position else (label,)
-        meta = {k: value for k, value in data.items() if str(k).lower() not in used} or None
+        meta = data and {k: value for k, value in data.items() if str(k).lower() not in used}
         x, y = position or (None, None)
-        nodes[key] = Node(name, x, y, meta, key if keeps_keys else None)
-    return nodes, scheme == ("graphics",)
+        nodes[key] = Node(name, x, y, meta or None, key if keeps_keys else None)
+    return nodes, describe(scheme, positions)
 
 
 def _label_attribute(raw: Sequence[RawNode], by_lower: list[dict[str, Any]]) -> str | None:
     """Labels name the nodes where the ids are mere serial numbers."""
-    if all(re.fullmatch(r"n?-?\d+", str(node.key)) for node in raw):
-        for label in ("label", "name"):
-            if any(label in lower for lower in by_lower):
-                return label
+    for label in ("label", "name"):
+        if any(label in lower for lower in by_lower):
+            return (
+                label
+                if all(re.fullmatch(r"(n\d+::)*n?-?\d+", str(node.key)) for node in raw)
+                else None
+            )
     return None
 
 
@@ -70,38 +63,3 @@ def _unique_names(raw: Sequence[RawNode], labels: list[Any]) -> list[str]:
             taken.add(name)
         names.append(name)
     return names
-
-
-def _positions(
-    raw: Sequence[RawNode], by_lower: list[dict[str, Any]]
-) -> tuple[tuple[str, ...], list[Position | None]]:
-    """One kind of coordinates for all nodes: the first that at least half as many have as any."""
-    present = set().union(*by_lower)
-    found: dict[tuple[str, ...], list[Position | None]] = {
-        scheme: [
-            _position([node.data[lower[name]] for name in scheme if name in lower], len(scheme))
-            for node, lower in zip(raw, by_lower)
-        ]
-        for scheme in _POSITIONS
-        if present.issuperset(scheme)
-    }
-    counts = {scheme: len(raw) - positions.count(None) for scheme, positions in found.items()}
-    for scheme, count in counts.items():
-        if count and 2 * count >= max(counts.values()):
-            return scheme, found[scheme]
-    return (), [None] * len(raw)
-
-
-def _position(values: list[Any], expected: int) -> Position | None:
-    """A position only serves pictures, so one that cannot be read is left out."""
-    if len(values) != expected:
-        return None
-    pair: Any = values if expected == 2 else values[0]
-    try:
-        if isinstance(pair, Mapping):
-            return _position([pair["x"], pair["y"]], 2)
-        if isinstance(pair, str):
-            pair = pair.strip("()[]!").split(",")
-        return as_number(float(pair[0]), "x"), as_number(float(pair[1]), "y")
-    except (TypeError, ValueError, LookupError, OverflowError):
-        return None

@@ -1,68 +1,248 @@
-"""A link's probability, from whichever attributes give it."""
+"""The probabilities of links, nodes or risks, from whichever columns give them."""
 
-from collections.abc import Mapping
-from typing import Any
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from reliopt.elements import shown
+from reliopt.elements import closest, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.headings import HOURS, VAGUE, parse_heading
-from reliopt.formats.attributes.values import is_blank, to_amount, to_probability
-from reliopt.formats.choices import Choices
+from reliopt.formats.attributes import measures
+from reliopt.formats.attributes.columns import Columns
+from reliopt.formats.attributes.headings import USUAL_ROLES, VAGUE
+from reliopt.formats.attributes.measures import Numbers, why_no_probability
+from reliopt.formats.attributes.values import is_blank, split_unit, to_decimal
+from reliopt.formats.notes import listed, warn
+
+GIVE_A_PROBABILITY = ("p", "q", "mtbf", "downtime", "rate")
+
+# A few values under this, among others over 1 minus it, look like the other kind of probability.
+_STRAY = 0.1
+# The names long enough for a near miss to be a slip, and not another word.
+_SPELT_OUT = [name for name, role in USUAL_ROLES.items() if role in "pq" and len(name) > 5]
+
+
+class Chances(NamedTuple):
+    """Each row's p and q, None unless it is given."""
+
+    p: Numbers
+    q: Numbers
 
 
 class Probabilities:
-    """Reads p or q where a link has one, and otherwise its MTBF and MTTR."""
+    """A row's p or q if it has one, or else its MTBF and MTTR, its downtime or its failure rate."""
 
-    def __init__(self, columns: Mapping[str, str], choices: Choices, mark: str | None) -> None:
+    def __init__(
+        self, columns: Columns, p_attr: str | None, q_attr: str | None, notes: list[str]
+    ) -> None:
         self._columns = columns
-        self._mark = mark
-        self._headings = {role: parse_heading(name) for role, name in columns.items()}
-        self._is_named = choices.p_attr is not None
+        self._notes = notes
+        self._blank: Numbers = [None] * len(columns.rows)
+        self._prefix = {"link": "--", "node": "--node-"}.get(columns.owner)
+        # Why each column that is named like a probability gives none.
+        self._unfit: dict[str, str] = {}
+        self.p, self.q = list(self._blank), list(self._blank)
+        self._is_named = p_attr is not None or q_attr is not None
+        if p_attr is not None:
+            self.p = self._named("p", p_attr)
+        elif q_attr is not None:
+            self.q = self._named("q", q_attr)
+        else:
+            self._fill()
 
-    def of(self, data: Mapping[Any, Any]) -> tuple[float | None, float | None]:
-        """The link's p and q, each None unless it is given."""
-        p, q = self._given(data, "p"), self._given(data, "q")
-        if p is None and q is None and "mtbf" in self._columns:
-            q = self._from_times(data)
-        return p, q
+    def missing(self) -> list[int]:
+        """The rows that have no probability."""
+        return [i for i, (p, q) in enumerate(zip(self.p, self.q)) if p is None and q is None]
 
-    def check_meaning(self, p: list[float]) -> None:
-        """Refuse a column called just "probability" whose values look like those of failure."""
-        is_vague = "p" in self._headings and self._headings["p"].name in VAGUE
-        if is_vague and not self._is_named and max(p, default=1) < 0.5:
-            name = shown(self._columns["p"])
-            raise InputError(
-                f"every value of {name} is under 0.5: give --q-attr {name} if it is the "
-                f"probability that a link fails, or --p-attr {name} if that it works"
+    def advice(self) -> str:
+        """The end of a message about a row with no probability: where one might be found."""
+        columns = self._columns
+        if any(role in GIVE_A_PROBABILITY for role in columns.used.values()):
+            return ""
+        fit = [name for name in columns.unused if self._could_serve(name)]
+        options = f"{self._prefix}p-attr or {self._prefix}q-attr"
+        choice = f", or choose among {listed(fit)} with {options}" if fit and self._prefix else ""
+        reasons = (f"; {shown(name)} gives none: {cause}" for name, cause in self._unfit.items())
+        return choice + "".join(itertools.islice(reasons, 3))
+
+    def warn_of_unused(self) -> None:
+        """For when a default stands in: say which columns may have been meant instead."""
+        columns = self._columns
+        for name, cause in self._unfit.items():
+            if not columns.unit(name).is_foreign and not columns.unit(name).km:
+                warn(self._notes, f"{shown(name)} is not used: {cause}")
+        for name in [] if self._is_named or not self._prefix else columns.unused:
+            heading = columns.heading(name)
+            guess = heading.role is None and closest(heading.name, _SPELT_OUT)
+            if guess and self._could_serve(name):
+                option = f"{self._prefix}{USUAL_ROLES[guess]}-attr {shown(name)}"
+                warn(self._notes, f"{shown(name)} is not used; if it is the {guess}, give {option}")
+
+    def _named(self, role: str, asked: str) -> Numbers:
+        columns, option = self._columns, f"{self._prefix}{role}-attr"
+        name = columns.named(option, asked)
+        heading = columns.heading(name)
+        if cause := why_no_probability(role, heading, columns.unit(name), is_named=True):
+            raise InputError(f"{option}: {shown(name)} is no probability: {cause}")
+        if heading.role == "rate" and not columns.unit(name).power:
+            warn(
+                self._notes,
+                f"{shown(name)} is read as a probability; if it counts failures, name its unit, "
+                f"as in (per year), add a repair time, and leave out {option}",
+            )
+        columns.used[name] = role
+        return measures.shares(columns, name, role, self._notes)
+
+    def _fill(self) -> None:
+        """Later sources are not even looked at once every row has a probability."""
+        missing: list[int] | range = range(len(self.p))
+        for p, q in self._sources():
+            for index in missing:
+                self.p[index], self.q[index] = p[index], q[index]
+            if not (missing := self.missing()):
+                return
+
+    def _sources(self) -> Iterator[Chances]:
+        yield Chances(self._given("p", is_plain=True), self._given("q", is_plain=True))
+        yield Chances(self._blank, self._from_times())
+        yield Chances(self._given("p", is_plain=False), self._blank)
+        yield Chances(self._blank, self._given("q", is_plain=False))
+        yield Chances(self._blank, self._given("downtime", is_plain=False))
+        yield Chances(self._blank, self._from_rate())
+
+    def _given(self, role: str, is_plain: bool) -> Numbers:
+        columns, meaning = self._columns, "p" if role == "p" else "q"
+        found = []
+        for name in columns.names:
+            heading = columns.heading(name)
+            # A risk's "probability" is that it strikes.
+            is_strike = columns.owner == "risk" and heading.name in VAGUE
+            if name in columns.used or ("q" if is_strike else heading.role) != role:
+                continue
+            unit = columns.unit(name)
+            is_converted = unit.span or (unit.hours and unit.period) or unit.power not in (0, -2)
+            if cause := why_no_probability(meaning, heading, unit, is_named=False):
+                self._unfit[name] = cause
+            elif is_plain == (heading.is_usual and not is_converted):
+                found.append(name)
+        chosen = columns.only(role, found, self._prefix and f"{self._prefix}{meaning}-attr")
+        if chosen is None:
+            return self._blank
+        columns.used[chosen] = meaning
+        values = measures.shares(columns, chosen, meaning, self._notes)
+        self._check_meaning(chosen, meaning, values)
+        return values
+
+    def _check_meaning(self, name: str, role: str, values: Numbers) -> None:
+        """Things mostly work, so a small p or a large q is likelier to be the other."""
+        columns, other = self._columns, "q" if role == "p" else "p"
+        works = {i: v if role == "p" else 1 - v for i, v in enumerate(values) if v is not None}
+        if not works or min(works.values()) < 0:
+            return
+        fix = f"call the column {other}"
+        if self._prefix:
+            fix = (
+                f"give {self._prefix}{other}-attr {shown(name)}; if not, {self._prefix}{role}-attr"
+            )
+        kind = "failure probabilities (q)" if role == "p" else "probabilities of working (p)"
+        strays = [index for index, p in works.items() if 0 < p < _STRAY]
+        if max(works.values()) < 0.5:
+            side = "under" if role == "p" else "over"
+            cause = f"every value of {shown(name)} is {side} 0.5, so they look like {kind}"
+            if columns.heading(name).name in VAGUE and self._prefix:
+                raise InputError(f"{cause}: if they are, {fix}")
+            warn(self._notes, f"{cause}: if they are, {fix}")
+        elif strays and len(strays) + sum(p >= 1 - _STRAY for p in works.values()) == len(works):
+            place, value = columns.rows[strays[0]].place, values[strays[0]]
+            warn(
+                self._notes,
+                f"{place}: {role} = {value:.6g} is far from the other values of {shown(name)}; "
+                f"if it is {other}, write 1 minus it",
             )
 
-    def _given(self, data: Mapping[Any, Any], role: str) -> float | None:
-        if role not in self._columns or is_blank(value := data.get(self._columns[role])):
-            return None
-        is_percent = self._headings[role].unit == "%"
-        number = to_probability(value, role, is_percent)
-        if is_percent and role == "p" and 0 < number <= 0.01 and "%" not in str(value):
-            raise InputError(
-                f"{shown(self._columns[role])} is in percent, but {shown(value)} looks like a "
-                "fraction: add a % sign to the value, or take it out of the heading"
-            )
-        return number
-
-    def _from_times(self, data: Mapping[Any, Any]) -> float | None:
-        up, down = data.get(self._columns["mtbf"]), data.get(self._columns["mttr"])
-        if is_blank(up) and is_blank(down):
-            return None
-        if is_blank(up) or is_blank(down):
-            raise InputError("has only one of MTBF and MTTR")
-        up, down = to_amount(up, "MTBF", self._mark), to_amount(down, "MTTR", self._mark)
-        up_unit, down_unit = self._headings["mtbf"].unit, self._headings["mttr"].unit
-        if up_unit != down_unit:
-            if up_unit not in HOURS or down_unit not in HOURS:
-                raise InputError(
-                    f"{shown(self._columns['mtbf'])} and {shown(self._columns['mttr'])} may be in "
-                    "different units: name both, as in 'MTBF (years)' and 'MTTR (h)'"
+    def _from_times(self) -> Numbers:
+        columns = self._columns
+        if not (found := columns.with_role("mtbf")):
+            return self._blank
+        if (repair := self._repair_time()) is None:
+            self._unfit[found[0]] = "it needs a repair time beside it, such as 'MTTR (h)'"
+            return self._blank
+        name = str(columns.only("mtbf", found))
+        columns.used |= {name: "mtbf", repair: "mttr"}
+        ups = measures.durations(columns, name, "MTBF")
+        downs = measures.durations(columns, repair, "MTTR")
+        are_alike = columns.heading(name).unit.unknown == columns.heading(repair).unit.unknown
+        q = list(self._blank)
+        for index in self.missing():
+            up, down = ups[index], downs[index]
+            if up is None and (down is None or columns.with_role("rate")):
+                continue
+            if up is None or down is None:
+                raise columns.fault(index, "has only one of MTBF and MTTR")
+            (works, up_unit), (fails, down_unit) = up, down
+            if up_unit and down_unit and up_unit != down_unit:
+                works, fails = works * up_unit, fails * down_unit
+            elif up_unit != down_unit or not (up_unit or are_alike):
+                raise columns.fault(
+                    index,
+                    f"{shown(name)} and {shown(repair)} may be in different units: name both, "
+                    "as in 'MTBF (years)' and 'MTTR (h)'",
                 )
-            up, down = up * HOURS[up_unit], down * HOURS[down_unit]
-        if up + down == 0:
-            raise InputError("MTBF and MTTR are both 0")
-        return down / (up + down)
+            if works + fails == 0:
+                raise columns.fault(index, "MTBF and MTTR are both 0")
+            q[index] = fails / (works + fails)
+        return q
+
+    def _from_rate(self) -> Numbers:
+        """With λ failures an hour and repairs of r hours, q = λr / (1 + λr)."""
+        columns = self._columns
+        found = []
+        for name in columns.with_role("rate"):
+            unit = columns.unit(name)
+            if unit.period and not (unit.hours or unit.km or unit.is_foreign):
+                found.append(name)
+            else:
+                self._unfit[name] = "a rate needs a unit, such as (per year), and a repair time"
+        if not found:
+            return self._blank
+        name, repair = str(columns.only("rate", found)), self._repair_time()
+        if repair is None or columns.unit(repair).hours is None:
+            self._unfit[name] = "a rate needs a repair time with its unit, such as 'MTTR (h)'"
+            return self._blank
+        columns.used |= {name: "rate", repair: "mttr"}
+        rates = measures.hourly_rates(columns, name, self._notes)
+        downs = measures.durations(columns, repair, "MTTR")
+        q = list(self._blank)
+        for index in self.missing():
+            if (rate := rates[index]) is not None:
+                time, hours = downs[index] or (0.0, None)
+                if hours is None:
+                    raise columns.fault(
+                        index, f"has a failure rate, but no time in {shown(repair)}"
+                    )
+                q[index] = rate * time * hours / (1 + rate * time * hours)
+        return q
+
+    def _repair_time(self) -> str | None:
+        columns = self._columns
+        found = [name for name in columns.names if columns.heading(name).role == "mttr"]
+        # A "duration" in months or years is that of a contract.
+        found = [
+            name
+            for name in found
+            if columns.heading(name).name != "duration" or 0 < (columns.unit(name).hours or 0) <= 24
+        ]
+        return columns.only("mttr", found)
+
+    def _could_serve(self, name: str) -> bool:
+        """Whether the column's unit and values are those of a probability."""
+        columns = self._columns
+        heading = columns.heading(name)
+        if name in self._unfit or heading.role not in (None, "p", "q"):
+            return False
+        if why_no_probability("q", heading, columns.unit(name), is_named=False):
+            return False
+        try:
+            cells = (split_unit(v, heading.unit) for v in columns.values(name) if not is_blank(v))
+            return all(0 <= to_decimal(value, name, unit.power) <= 1 for value, unit in cells)
+        except InputError:
+            return False

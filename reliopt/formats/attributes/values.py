@@ -1,27 +1,33 @@
 """Numbers and yes-or-no values, spelt as people and spreadsheets spell them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from reliopt.elements import as_number, shown
 from reliopt.errors import InputError
+from reliopt.formats.attributes.units import NO_UNIT, Unit, parse_unit, word_set
 
 CURRENCY = re.compile(r"[$€£¥₹]|\b(?:EUR|USD|GBP|CHF|JPY|CLP|PLN|CAD|AUD|INR|BRL|SEK)\b")
 
 _BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
-_YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "x", "✓", "ja", "oui", "si", "sí", "wahr"})
-_NO = frozenset({"0", "0.0", "false", "f", "no", "n", "nein", "non", "falsch"})
-STATES = {
-    **dict.fromkeys(("existing", "fixed", "built", "installed"), True),
-    **dict.fromkeys(("candidate", "new", "proposed", "optional"), False),
-}
+_YES = word_set("1 1.0 true t yes y x ✓ ✔ ja oui si sí sì sim tak wahr vrai verdadero vero")
+_NO = word_set("0 0.0 false f no n nein non não nee nej nie falsch faux falso")
 
+_PLAIN = re.compile(r"[0-9]{1,30}(?:\.[0-9]{0,40})?")
+_QUANTITY = re.compile(r"(.*?[0-9][.,]?) ?((?![eE][-+]?[0-9])(?:[^\W\d_]|[%‰/]).*)")
+_CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?")
 _DECIMAL = re.compile(r"([+-]?(?:\d+[.,]?|\d*[.,]\d+))(?:[eE]([+-]?\d{1,4}))?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _TYPOGRAPHY = str.maketrans("−’\xa0\u202f\u2009", "-'   ")
 _LONGEST = 400
+
+
+class Exact(str):
+    """A workbook's numeric cell as text: its point marks decimals, whatever others show."""
+
+    __slots__ = ()
 
 
 def is_blank(value: Any) -> bool:
@@ -36,30 +42,45 @@ def is_number(text: str) -> bool:
     return _decimal(_tidy(text).removesuffix("%").rstrip()) is not None
 
 
-def to_probability(value: Any, what: str, is_percent: bool = False) -> float:
-    """A probability has no thousands, so a point and a comma both mark its decimals."""
-    if not isinstance(value, str):
-        if not is_percent:
-            return as_number(value, what)
-        value = repr(as_number(value, what))
+def split_unit(value: Any, heading: Unit = NO_UNIT) -> tuple[Any, Unit]:
+    """The number in a cell such as "99.9 %", "4 h" or "1:30", and its or the heading's unit."""
+    if not isinstance(value, str) or _PLAIN.fullmatch(value) or len(value) > _LONGEST:
+        return value, heading
     text = _tidy(value)
-    is_percent = is_percent or text.endswith("%")
-    # Moving the exponent, and not dividing, makes 99.95% the very float that 0.9995 is.
-    number = _decimal(text.removesuffix("%").rstrip(), -2 if is_percent else 0)
+    if clock := _CLOCK.fullmatch(text):
+        hours = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+        return hours, Unit(hours=1.0).under(heading)
+    if parts := _QUANTITY.fullmatch(text):
+        unit = parse_unit(parts[2])
+        if unit.is_known and unit != NO_UNIT:
+            return parts[1], unit.under(heading)
+    return value, heading
+
+
+def to_decimal(value: Any, what: str, power: int = 0) -> float:
+    """A number with no thousands, such as a probability, times 10^power.
+
+    Moving the exponent, and not dividing, makes 99.95% the very float that 0.9995 is.
+    """
+    if not isinstance(value, str):
+        value = repr(as_number(value, what))
+    elif _PLAIN.fullmatch(value):
+        return float(f"{value}e{power}" if power else value)
+    number = _decimal(_tidy(value), power)
     if number is None:
-        raise InputError(f"{what} must be a number such as 0.95 or 95%, not {shown(value)}")
-    if is_percent and number > 1:
-        raise InputError(f"{what} must be at most 100%, not {shown(value)}")
+        raise InputError(f"{what} must be a number such as 0.95, not {shown(value)}")
     return number
 
 
-def to_amount(value: Any, what: str, mark: str | None) -> float:
-    """A cost or a time. `mark` is the source's decimal mark, which decides what 1,234 is."""
+def to_amount(value: Any, what: str, decimal_mark: Callable[[], str | None]) -> float:
+    """A cost, a time or a length. The source's decimal mark decides what 1,234 is."""
     if not isinstance(value, str):
         return as_number(value, what, 0)
+    if _PLAIN.fullmatch(value) and (value[-4:-3] != "." or type(value) is Exact):
+        return float(value)
     text = _tidy(CURRENCY.sub("", value))
     if both := _TWO_WAYS.fullmatch(text):
-        if mark is None:
+        if (mark := decimal_mark()) is None:
             whole, part = text.split(both[1])
             raise InputError(
                 f"{what} {shown(value)} has two readings: write {whole}{part} for thousands, "
@@ -75,25 +96,23 @@ def to_amount(value: Any, what: str, mark: str | None) -> float:
     return as_number(number, what, 0)
 
 
-def to_flag(value: Any, what: str) -> bool:
-    """Yes or no. A blank is no."""
-    if is_blank(value):
-        return False
+def word_of(value: Any) -> str:
+    """A cell or an attribute as a word in lower case."""
     value = value.item() if getattr(value, "shape", None) == () else value  # a NumPy scalar
-    word = value.strip().lower() if isinstance(value, str) else shown(value).lower()
-    if word not in _YES and word not in _NO and word not in STATES:
-        raise InputError(
-            f"{what} marks the links that are in every design, so it must be yes or no, "
-            f"not {shown(value)}; rename it if it means something else"
-        )
-    return STATES.get(word, word in _YES)
+    return value.strip().lower() if isinstance(value, str) else shown(value).lower()
+
+
+def flag_of(value: Any) -> bool | None:
+    """Yes or no, or None for any other value. A blank is no."""
+    word = "no" if is_blank(value) else word_of(value)
+    return word in _YES if word in _YES or word in _NO else None
 
 
 def decimal_marks(values: Iterable[Any]) -> set[str]:
     """The decimal marks shown by those values that can be read in one way only."""
     marks = set()
     for value in values:
-        if not isinstance(value, str):
+        if not isinstance(value, str) or type(value) is Exact:
             continue
         text = _tidy(CURRENCY.sub("", value))
         if _TWO_WAYS.fullmatch(text):

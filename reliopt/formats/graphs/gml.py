@@ -12,8 +12,10 @@ from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.instance_json import edge_record
-from reliopt.formats.records import present
+from reliopt.formats.choices import Choices
+from reliopt.formats.graphs.groups import without_groups
+from reliopt.formats.instance_json import edge_record, json_line
+from reliopt.formats.records import network_record, node_records
 from reliopt.instance import Instance
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
@@ -51,7 +53,7 @@ class _Block(dict[str, Any]):
         return str(value)
 
 
-def parse(text: str, notes: list[str]) -> RawNetwork:
+def parse(text: str, choices: Choices, notes: list[str]) -> RawNetwork:
     """The one graph in the text."""
     top = _blocks(text)
     graphs = top.take_blocks("graph")
@@ -71,16 +73,16 @@ def parse(text: str, notes: list[str]) -> RawNetwork:
                 raise InputError(f"line {block.line}: a link must be an edge, not {shown(key)}")
     graph.pop("multigraph", None)
     is_directed = graph.pop("directed", 0) not in (0, "0", "false")
-    return RawNetwork(links, nodes, graph, is_directed)
+    groups = {node.key for node in nodes if node.data.get("isGroup") in (1, "true")}
+    return without_groups(RawNetwork(links, nodes, graph, is_directed), groups, notes)
 
 
 def render(instance: Instance) -> str:
     """The instance without its constraints and `meta`, in a form that NetworkX reads too."""
     number = {node.id: index for index, node in enumerate(instance.nodes)}
-    head = present(name=instance.name, max_edges=instance.max_edges, budget=instance.budget)
-    lines = ["graph [", "  " + _pairs({"multigraph": 1, **head})]
-    for node in instance.nodes:
-        fields = present(id=number[node.id], label=node.id, x=node.x, y=node.y)
+    lines = ["graph [", "  " + _pairs({"multigraph": 1, **network_record(instance)})]
+    for node, record in zip(instance.nodes, node_records(instance)):
+        fields: dict[str, Any] = {"id": number[node.id], "label": node.id} | record
         lines.append(f"  node [ {_pairs(fields)} ]")
     for edge in instance.edges:
         fields = edge_record(edge) | {"cost": edge.cost}
@@ -156,6 +158,7 @@ def _pairs(fields: dict[str, Any]) -> str:
 
 
 def _written(value: Any) -> str:
+    value = json_line(value) if isinstance(value, list) else value
     if isinstance(value, str):
         return '"' + re.sub(r'[^ -~]|["&]', lambda char: f"&#{ord(char[0])};", value) + '"'
     if isinstance(value, float):

@@ -12,8 +12,10 @@ from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.instance_json import edge_record
-from reliopt.formats.records import present
+from reliopt.formats.choices import Choices
+from reliopt.formats.graphs.groups import without_groups
+from reliopt.formats.instance_json import edge_record, json_line
+from reliopt.formats.records import NODES_FAIL, network_record, node_records
 from reliopt.formats.syntax.xml_text import Element
 from reliopt.instance import Instance
 
@@ -23,35 +25,57 @@ _WRITTEN_KEYS = {
     "node": {"x": "double", "y": "double"},
     "edge": {"p": "double", "q": "double", "cost": "double", "fixed": "boolean"},
 }
+# Declared only where they are used.
+_FURTHER_KEYS = {
+    "graph": {
+        "positions": "string",
+        "survivors": "boolean",
+        "risks": "string",
+        NODES_FAIL: "boolean",
+    },
+    "node": {"p": "double", "q": "double", "terminal": "boolean"},
+}
 
 
-def parse(root: Element, notes: list[str]) -> RawNetwork:
+def parse(root: Element, choices: Choices, notes: list[str]) -> RawNetwork:
     """The one graph under the root."""
     graphs = root.all("graph")
     if len(graphs) != 1:
         raise InputError(f"a GraphML file must hold one <graph>, not {len(graphs)}")
     graph = graphs[0]
-    for other in graph.all("hyperedge") + graph.all("node", "graph") + graph.all("edge", "graph"):
-        raise InputError(f"{other.place}: hyperedges and nested graphs (groups) are not read")
-    for child in graph.children:
-        if child.tag not in ("node", "edge", "data", "desc"):
-            raise InputError(f"{child.place}: a <graph> cannot hold {shown(child.tag)}")
-    sizes.check_count(len(graph.all("node")), "nodes")
-    sizes.check_count(len(graph.all("edge")), "edges")
+    members = _members(graph)
+    node_elements = [child for child in members if child.tag == "node"]
+    edge_elements = [child for child in members if child.tag == "edge"]
+    sizes.check_count(len(node_elements), "nodes")
+    sizes.check_count(len(edge_elements), "edges")
 
     keys = _Keys(root)
     nodes = [
         RawNode(node.place, node.required("id"), _drawn(node) | keys.data(node))
-        for node in graph.all("node")
+        for node in node_elements
     ]
     links = []
     is_directed = graph.attributes.get("edgedefault") == "directed"
-    for edge in graph.all("edge"):
+    for edge in edge_elements:
         own = dict(edge.attributes)
         is_directed |= own.pop("directed", None) == "true"
         data = {k: v for k, v in own.items() if k not in ("source", "target")} | keys.data(edge)
         links.append(RawLink(edge.place, edge.required("source"), edge.required("target"), data))
-    return RawNetwork(links, nodes, keys.data(graph), is_directed)
+    groups = {node.required("id") for node in node_elements if node.all("graph")}
+    return without_groups(RawNetwork(links, nodes, keys.data(graph), is_directed), groups, notes)
+
+
+def _members(graph: Element) -> list[Element]:
+    """The graph's children, with those of the groups that yEd nests in it."""
+    members = []
+    for child in graph.children:
+        is_group = "yfiles.foldertype" in child.attributes
+        if child.tag == "hyperedge" or (child.all("graph") and not is_group):
+            raise InputError(f"{child.place}: hyperedges and nested graphs are not read")
+        if child.tag not in ("node", "edge", "data", "desc"):
+            raise InputError(f"{child.place}: a <graph> cannot hold {shown(child.tag)}")
+        members += [child, *(inner for nested in child.all("graph") for inner in _members(nested))]
+    return members
 
 
 def render(instance: Instance) -> str:
@@ -63,15 +87,22 @@ def render(instance: Instance) -> str:
     for owner, types in _WRITTEN_KEYS.items():
         for name, kind in types.items():
             lines.append(f' <key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>')
-    head = present(name=instance.name, max_edges=instance.max_edges, budget=instance.budget)
-    lines.append(f' <graph edgedefault="undirected">{_written(head)}')
-    for node in instance.nodes:
-        position = _written(present(x=node.x, y=node.y))
-        lines.append(f'  <node id="{html.escape(node.id)}">{position}</node>')
+    head, records = network_record(instance), node_records(instance)
+    for owner, used in (("graph", set(head)), ("node", set().union(*records))):
+        lines += [
+            f' <key id="{owner}_{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>'
+            for name, kind in _FURTHER_KEYS[owner].items()
+            if name in used
+        ]
+    lines.append(f' <graph edgedefault="undirected">{_written(head, "graph")}')
+    for node, record in zip(instance.nodes, records):
+        lines.append(f'  <node id="{html.escape(node.id)}">{_written(record, "node")}</node>')
     for edge in instance.edges:
         fields = edge_record(edge) | {"cost": edge.cost}
         name, u, v = (html.escape(str(fields.pop(key))) for key in ("id", "u", "v"))
-        lines.append(f'  <edge id="{name}" source="{u}" target="{v}">{_written(fields)}</edge>')
+        lines.append(
+            f'  <edge id="{name}" source="{u}" target="{v}">{_written(fields, "edge")}</edge>'
+        )
     return "\n".join([*lines, " </graph>", "</graphml>", ""])
 
 
@@ -80,28 +111,33 @@ class _Keys:
 
     def __init__(self, root: Element) -> None:
         sizes.check_count(len(root.all("key")), "columns")
-        self._declared: dict[str, dict[str, str]] = {}
+        self._declared: dict[tuple[str, str], dict[str, str]] = {}
         self._defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         for key in root.all("key"):
             key_id = key.required("id")
-            if self._declared.setdefault(key_id, key.attributes) != key.attributes:
+            # Some programs give a key for nodes and one for edges the same id.
+            scope = key.attributes.get("for", "all")
+            if self._declared.setdefault((scope, key_id), key.attributes) != key.attributes:
                 raise InputError(f"{key.place}: the key {shown(key_id)} is declared twice")
             for owner, defaults in self._defaults.items():
-                if key.attributes.get("for", "all") in (owner, "all"):
-                    defaults.update(self._entry(key_id, d) for d in key.all("default") if d.text)
+                if scope in (owner, "all"):
+                    defaults.update(
+                        self._entry(owner, key_id, d) for d in key.all("default") if d.text
+                    )
 
     def data(self, element: Element) -> dict[str, Any]:
         given: dict[str, Any] = {}
         for item in element.all("data"):
             if item.text and not item.children:
-                name, value = self._entry(item.required("key"), item)
+                name, value = self._entry(element.tag, item.required("key"), item)
                 if name in given:
                     raise InputError(f"{item.place}: {shown(name)} is given twice")
                 given[name] = value
         return self._defaults[element.tag] | given
 
-    def _entry(self, key_id: str, item: Element) -> tuple[str, Any]:
-        declared = self._declared.get(key_id, {})
+    def _entry(self, owner: str, key_id: str, item: Element) -> tuple[str, Any]:
+        scopes = ((scope, key_id) for scope in (owner, "all", "edge", "node", "graph", "graphml"))
+        declared = next((self._declared[key] for key in scopes if key in self._declared), {})
         value: Any = item.text
         if (kind := _NUMBER_TYPES.get(declared.get("attr.type", ""))) and "_" not in value:
             with contextlib.suppress(ValueError):
@@ -112,7 +148,7 @@ class _Keys:
 def _drawn(node: Element) -> dict[str, Any]:
     """The label and the position that yEd keeps in elements of its own."""
     data: dict[str, Any] = {}
-    for element in node.descendants():
+    for element in (inner for item in node.all("data") for inner in item.descendants()):
         if element.tag == "NodeLabel" and element.text:
             data.setdefault("label", element.text)
         elif element.tag == "Geometry":
@@ -120,8 +156,10 @@ def _drawn(node: Element) -> dict[str, Any]:
     return data
 
 
-def _written(fields: dict[str, Any]) -> str:
-    return "".join(
-        f'<data key="{key}">{"true" if value is True else html.escape(str(value))}</data>'
-        for key, value in fields.items()
-    )
+def _written(fields: dict[str, Any], owner: str) -> str:
+    items = []
+    for name, value in fields.items():
+        key = name if name in _WRITTEN_KEYS[owner] else f"{owner}_{name}"
+        text = json_line(value) if isinstance(value, bool | list) else str(value)
+        items.append(f'<data key="{key}">{html.escape(text)}</data>')
+    return "".join(items)

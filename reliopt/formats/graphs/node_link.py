@@ -1,19 +1,24 @@
-"""Node-link JSON, as NetworkX and D3 write it."""
+"""Node-link JSON, as NetworkX and D3 write it, and Cytoscape's JSON."""
 
 from typing import Any
 
 from reliopt.elements import closest, shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
-from reliopt.formats.attributes.columns import listed
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
-from reliopt.formats.records import LIMITS
+from reliopt.formats.choices import Choices
+from reliopt.formats.graphs.groups import without_groups
+from reliopt.formats.notes import listed
+from reliopt.formats.records import LIMITS, NODES_FAIL
 
 _STRUCTURE = ("directed", "multigraph", "graph", "nodes", "links", "edges")
+_FAILURE_MODEL = ("terminals", "survivors", "risks", NODES_FAIL)
 
 
-def parse(document: dict[str, Any], notes: list[str]) -> RawNetwork:
+def parse(document: dict[str, Any], choices: Choices, notes: list[str]) -> RawNetwork:
     """The network of a parsed file. Limits may stand at the top, or under "graph"."""
+    if "elements" in document and not document.keys() & {"links", "edges"}:
+        return _cytoscape(document["elements"], choices, notes)
     if "links" in document and "edges" in document:
         raise InputError("the file has both 'links' and 'edges': keep one")
     key = "links" if "links" in document else "edges"
@@ -32,14 +37,34 @@ def parse(document: dict[str, Any], notes: list[str]) -> RawNetwork:
     return RawNetwork(links, nodes, _attributes(document, notes), is_directed)
 
 
+def _cytoscape(elements: Any, choices: Choices, notes: list[str]) -> RawNetwork:
+    """Each element has its attributes under "data". A node that is a parent is a group."""
+    try:
+        if isinstance(elements, dict):
+            elements = [*elements.get("nodes", ()), *elements.get("edges", ())]
+        records = [
+            dict(item["data"]) | ({"graphics": item["position"]} if "position" in item else {})
+            for item in elements
+        ]
+    except (TypeError, ValueError, LookupError):
+        raise InputError(
+            "each of Cytoscape's elements must be an object with the key 'data'"
+        ) from None
+    nodes = [record for record in records if "source" not in record]
+    links = [record for record in records if "source" in record]
+    groups = {_key("parent", node["parent"]) for node in nodes if node.get("parent")}
+    network = parse({"links": links} | ({"nodes": nodes} if nodes else {}), choices, notes)
+    return without_groups(network, groups, notes)
+
+
 def _attributes(document: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     graph = document.get("graph") or {}
     if not isinstance(graph, dict):
         raise InputError(f"graph must be an object, not {shown(graph)}")
     rest = {key: value for key, value in document.items() if key not in _STRUCTURE}
-    ignored = [key for key in rest if key not in (*LIMITS, "name")]
+    ignored = [key for key in rest if key not in (*LIMITS, *_FAILURE_MODEL, "name")]
     for key in ignored[:1000]:
-        if guess := closest(key, (*LIMITS, "nodes")):
+        if guess := closest(key, (*LIMITS, "nodes", "terminals")):
             raise InputError(f"unknown key {shown(key)}: did you mean {guess!r}?")
     if ignored:
         notes.append(f"ignored the top-level {listed(ignored)}")

@@ -5,12 +5,13 @@ import re
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.formats.choices import Choices
 from reliopt.formats.graphs.sndlib_costs import link_data
 
 _Line = tuple[str, list[str]]
 
 
-def parse(text: str, notes: list[str]) -> RawNetwork:
+def parse(text: str, choices: Choices, notes: list[str]) -> RawNetwork:
     """The network in the text."""
     sizes.check_count(text.count("\n"), "lines")
     sections = _sections(text)
@@ -58,7 +59,7 @@ def _node(place: str, words: list[str]) -> RawNode:
         case [name] | [name, "(", ")"]:
             return RawNode(place, name, {})
         case [name, "(", x, y, ")"]:
-            return RawNode(place, name, {"x": x, "y": y})
+            return RawNode(place, name, {"longitude": x, "latitude": y})
     raise InputError(f"{place}: a node must read NAME ( LONGITUDE LATITUDE )")
 
 

@@ -3,11 +3,12 @@
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.formats.choices import Choices
 from reliopt.formats.graphs.sndlib_costs import link_data
 from reliopt.formats.syntax.xml_text import Element
 
 
-def parse(root: Element, notes: list[str]) -> RawNetwork:
+def parse(root: Element, choices: Choices, notes: list[str]) -> RawNetwork:
     """The network under the root."""
     nodes = root.all("networkStructure", "nodes", "node")
     links = root.all("networkStructure", "links", "link")
@@ -15,7 +16,13 @@ def parse(root: Element, notes: list[str]) -> RawNetwork:
         raise InputError(f"{root.place}: the SNDlib file has no <link> in <networkStructure>")
     sizes.check_count(len(nodes), "nodes")
     sizes.check_count(len(links), "edges")
-    return RawNetwork([_link(link) for link in links], [_node(node) for node in nodes])
+    kind = (
+        root.all("networkStructure", "nodes")[0].attributes.get("coordinatesType")
+        if nodes
+        else None
+    )
+    data = {"positions": "degrees"} if kind == "geographical" else {}
+    return RawNetwork([_link(link) for link in links], [_node(node) for node in nodes], data)
 
 
 def _node(node: Element) -> RawNode:

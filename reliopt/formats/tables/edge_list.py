@@ -7,40 +7,106 @@ from typing import Any
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.raw import RawLink, RawNetwork
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.attributes.values import is_blank, is_number
-from reliopt.formats.tables.cells import split_rows, table_network
+from reliopt.formats.choices import Choices
+from reliopt.formats.tables import links as link_table
+from reliopt.formats.tables import matrix
+from reliopt.formats.tables.counts import Preamble, Rows, find_preamble
+from reliopt.formats.tables.ends import Header, end_columns
+from reliopt.formats.tables.grid import Grid, Opening, TextGrid
 
-_HEADER_HINT = "a header must name the ends of a link, such as from and to, or source and target"
+_HEADER_HINT = (
+    "a header must name the ends of a link, such as from and to, or give their names with "
+    "--ends; name the columns of a table with no header with --columns, as in u,v,p,cost"
+)
 _COMMENT = re.compile(r"^\s*[#%]|\s#(?:\s|$)")
 _LONGEST_DICT = 5_000
 
 
-def parse(lines: list[str], notes: list[str]) -> RawNetwork:
-    """The network of lines that have no header."""
-    lines = [line and _COMMENT.split(line, maxsplit=1)[0].strip() for line in lines]
+def parse(grid: Grid, choices: Choices, notes: list[str]) -> RawNetwork:
+    """The network of rows that have no header."""
+    grid, delimiter, attributes = without_remarks(grid)
+    rows = _trimmed_rows(grid, delimiter)
+    if choices.columns is None and matrix.is_bare_matrix([cells for _, cells in rows]):
+        return matrix.parse_bare(grid, rows, delimiter, choices, notes)
+    # Whoever names the columns says that the rows are links, unless they cannot be.
+    fits_columns = choices.columns and rows and len(rows[0][1]) == len(choices.columns)
+    first_line = choices.first_line or ("link" if fits_columns else None)
+    preamble = find_preamble(grid, rows, first_line, notes)
+    if choices.columns is not None:
+        network = _named(grid, delimiter, rows, preamble, choices, notes)
+    else:
+        links = [_link(grid, row, attributes) for row in rows[preamble.length :]]
+        if first_line is None:
+            _check_first_line(links)
+        notes.append("no header, so each line is read as u v [p]")
+        network = link_table.table_network(links, delimiter)
+    on_links = {node.key for node in network.nodes} if preamble.nodes else set()
+    network.nodes += [RawNode("the counts", n, {}) for n in preamble.nodes if n not in on_links]
+    network.data = {"terminals": preamble.terminals} if preamble.terminals else {}
+    return network
+
+
+def without_remarks(grid: Grid) -> tuple[Grid, str, dict[int, dict[Any, Any]]]:
+    """The grid without comments and dictionaries, its delimiter, and the dictionaries by line."""
+    if not isinstance(grid, TextGrid):
+        return grid, "\t", {}
+    lines = [
+        (_COMMENT.split(line, maxsplit=1)[0] if "#" in line or "%" in line else line).strip()
+        for line in grid.lines
+    ]
     attributes = {}
     for index, line in enumerate(lines):
         if line.endswith("}") and " {" in line:
             lines[index], _, rest = line.partition(" {")
             attributes[index + 1] = _dictionary(index + 1, "{" + rest)
+    return TextGrid(lines), _delimiter([line for line in lines if line]), attributes
 
-    delimiter = _delimiter([line for line in lines if line])
-    links = []
-    for number, cells in split_rows(lines, delimiter):
+
+def _trimmed_rows(grid: Grid, delimiter: str) -> Rows:
+    rows = list(grid.rows(delimiter))
+    for _, cells in rows:
         while not cells[-1]:
             cells.pop()
-        has_p = len(cells) == 3 and (is_number(cells[2]) or is_blank(cells[2]))
-        if not (len(cells) == 2 or has_p) or not all(cells[:2]):
-            raise InputError(
-                f"line {number}: expected two nodes and perhaps a probability, not "
-                f"{shown(lines[number - 1])}; {_HEADER_HINT}"
-            )
-        data = attributes.get(number, {}) | ({"p": cells[2]} if has_p else {})
-        links.append(RawLink(f"line {number}", cells[0], cells[1], data))
-    _check_first_line(links)
-    notes.append("no header, so each line is read as u v [p]")
-    return table_network(links, delimiter)
+    return rows
+
+
+def _link(grid: Grid, row: tuple[int, list[str]], attributes: dict[int, dict[Any, Any]]) -> RawLink:
+    number, cells = row
+    has_p = len(cells) == 3 and (is_number(cells[2]) or is_blank(cells[2]))
+    if not (len(cells) == 2 or has_p) or not (cells[0] and cells[1]):
+        raise InputError(
+            f"{grid.place(number)}: expected two nodes and perhaps a probability, not "
+            f"{shown(grid.text(number))}; {_HEADER_HINT}"
+        )
+    data = attributes.get(number, {}) | ({"p": cells[2]} if has_p else {})
+    return RawLink(grid.place(number), str(cells[0]), str(cells[1]), data)
+
+
+def _named(
+    grid: Grid, delimiter: str, rows: Rows, preamble: Preamble, choices: Choices, notes: list[str]
+) -> RawNetwork:
+    """The network of rows whose columns the user has named."""
+    names = ["" if name == "-" else name for name in choices.columns or ()]
+    pair = end_columns(names)
+    if pair is None:
+        raise InputError("--columns must name the ends of a link u and v, as in u,v,p,cost")
+    skipped = preamble.length
+    if rows and end_columns(rows[0][1]) == pair and _is_apart(rows, pair):
+        notes.append(f"--columns replaces the header on {grid.place(rows[0][0])}")
+        skipped = 1
+    start = rows[skipped][0] - 1 if skipped < len(rows) else 0
+    header = Header(Opening(start, delimiter, names), *pair)
+    return link_table.parse(grid, header, notes, has_header=False)
+
+
+def _is_apart(rows: Rows, pair: tuple[int, int]) -> bool:
+    """Whether the first row is words that no other row has."""
+    first = rows[0][1]
+    ends = {first[column] for column in pair}
+    are_words = not any(map(is_number, first)) and max(map(len, first)) > 1
+    return are_words and len(rows) > 1 and all(ends.isdisjoint(cells) for _, cells in rows[1:])
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -68,21 +134,15 @@ def _dictionary(number: int, text: str) -> dict[Any, Any]:
 
 
 def _check_first_line(links: list[RawLink]) -> None:
-    """Refuse to take an unknown header, a title, or the counts of nodes and links for a link."""
+    """Refuse to take an unknown header or a title for a link."""
     if len(links) < 2 or links[0].data:
         return
-    first, rest = links[0], links[1:]
+    first = links[0]
     u, v = str(first.u), str(first.v)
-    nodes = {end for link in rest for end in (link.u, link.v)}
-    is_apart = u not in nodes or v not in nodes or all(link.data for link in rest)
-    if is_apart and (u, v) == (str(len(nodes)), str(len(rest))) and len(rest) > 2:
-        raise InputError(
-            f"{first.place}: this looks like the numbers of nodes and links: remove it, "
-            "or move it down if it is a link"
-        )
+    nodes = {end for link in links[1:] for end in (link.u, link.v)}
     are_words = all(len(end) > 1 and not end.isdigit() for end in (u, v))
     if are_words and u not in nodes and v not in nodes:
         raise InputError(
             f"{first.place}: {shown(u)} and {shown(v)} are on no other line, so this may be a "
-            f"header or a title; {_HEADER_HINT}"
+            f"header or a title; {_HEADER_HINT}; if it is a link, give --first-line link"
         )

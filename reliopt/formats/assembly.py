@@ -1,0 +1,101 @@
+"""From a draft to the instance: side tables, the options that override the file, and the checks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.formats.attributes.directions import check_directions, merge_directions
+from reliopt.formats.attributes.raw import RawNetwork, Row, Table
+from reliopt.formats.choices import Choices
+from reliopt.formats.decoding import naming, read_bytes, text_of
+from reliopt.formats.detection import format_of, is_workbook
+from reliopt.formats.draft import Draft
+from reliopt.formats.failures import nodes, risks
+from reliopt.formats.notes import listed, warn
+from reliopt.formats.syntax.json_text import parse_json
+from reliopt.formats.tables import side_tables
+from reliopt.formats.tables.grid import text_grid
+from reliopt.graph.connectivity import Components
+
+
+def complete(draft: Draft, raw: RawNetwork | None, choices: Choices, notes: list[str]) -> None:
+    """Apply all that lies outside the list of links. `raw` is None for a JSON instance."""
+    with _table("node", raw.node_table if raw else None, choices, notes) as table:
+        if table is not None:
+            nodes.apply_node_table(draft, table, choices, notes)
+        else:
+            nodes.apply_node_attributes(draft, choices, raw is not None, notes)
+    if choices.node_p is not None:
+        nodes.apply_node_p(draft, choices.node_p, notes)
+
+    gathered = risks.Risks(draft, choices, notes)
+    with _table("risk", raw.risk_table if raw else None, choices, notes) as table:
+        if table is not None:
+            gathered.add_table(table)
+    if table is not None or choices.risk_attr is not None:
+        gathered.add_column(table)
+    draft.risks = gathered.finish()
+    if raw and not draft.risks:
+        risks.warn_of_unused_risks(draft, notes)
+
+    if choices.terminals is not None:
+        draft.terminals = choices.terminals
+    if choices.survivors is not None:
+        draft.survivors = choices.survivors
+    if choices.both_ways == "merge":
+        merge_directions(draft, notes)
+    elif choices.both_ways is None and raw:
+        check_directions(draft, raw.is_directed, notes)
+
+
+def check_connected(draft: Draft, notes: list[str]) -> None:
+    """A network in pieces is far likelier to be misread or mistyped than meant."""
+    index = {name: number for number, name in enumerate(draft.nodes)}
+    components = Components(len(index), ((index[edge.u], index[edge.v]) for edge in draft.edges))
+    if components.count == 1:
+        return
+    pieces: dict[int, list[str]] = {}
+    for name in draft.terminals or draft.nodes:
+        pieces.setdefault(components.find(index[name]), []).append(name)
+    if len(pieces) > 1:
+        *rest, largest = sorted(pieces.values(), key=len)
+        warn(
+            notes,
+            f"the network falls apart into {len(pieces):,} pieces even with every link: nothing "
+            "joins "
+            f"{listed((name for piece in rest for name in piece), 5)} to {shown(largest[0])}; "
+            "check the names, or say which nodes matter with --terminal",
+        )
+
+
+@contextmanager
+def _table(
+    owner: str, sheet: Table | None, choices: Choices, notes: list[str]
+) -> Iterator[Table | None]:
+    """The table that an option names, or else the workbook's. Errors within name its file."""
+    path = choices.nodes if owner == "node" else choices.risks
+    with nullcontext() if path is None else naming(path):
+        yield sheet if path is None else _side_table(read_bytes(path), owner, choices, notes)
+
+
+def _side_table(data: bytes, owner: str, choices: Choices, notes: list[str]) -> Table:
+    if is_workbook(data):
+        from reliopt.formats.workbooks.reading import side_table
+
+        return side_table(data, owner, notes)
+    text = text_of(data, choices.encoding, notes)
+    kind = format_of(text, "")
+    if kind == "table":
+        return side_tables.parse(text_grid(text), owner, notes)
+    if (
+        kind == "json"
+        and owner == "node"
+        and (document := parse_json(text)).get("type") == "FeatureCollection"
+    ):
+        from reliopt.formats.graphs import geojson
+
+        points = geojson.parse(document, Choices(), []).nodes
+        rows = [Row(node.place, {**node.data, "name": node.key}) for node in points]
+        return Table(["name"], "name", rows, None)
+    raise InputError(f"the {owner}s must be in a table or a workbook")

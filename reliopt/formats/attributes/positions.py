@@ -1,0 +1,135 @@
+"""Where nodes are, and whether that is in degrees."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from reliopt.elements import as_number, shown
+from reliopt.formats.attributes.columns import Columns
+from reliopt.formats.attributes.headings import parse_heading
+from reliopt.formats.attributes.raw import RawNode
+from reliopt.formats.attributes.values import split_unit, to_decimal
+
+Position = tuple[float, float]
+
+# In order of preference. "graphics" holds screen coordinates, whose y axis points down.
+_IN_DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
+_SCHEMES = (*_IN_DEGREES, ("x", "y"), ("pos",), ("graphics",))
+
+_HEADINGS = {
+    "degrees": (
+        "longitude lon lng long longitud longitudine lange langengrad laengengrad",
+        "latitude lat latitud latitudine breite breitengrad",
+    ),
+    "km": ("x easting east xcoord xcoordinate", "y northing north ycoord ycoordinate"),
+}
+_ANGLE = re.compile(
+    r"(?i)([NSEW]?) ?([-−+]?[0-9]{1,3}(?:[.,][0-9]+)?) ?[°º]? ?"
+    r"(?:([0-9]{1,2}(?:[.,][0-9]+)?) ?['′’] ?)?"
+    r"(?:([0-9]{1,2}(?:[.,][0-9]+)?) ?(?:[\"″”]|'') ?)?([NSEW]?)"
+)
+
+
+def graph_positions(
+    raw: Sequence[RawNode], by_lower: list[dict[str, Any]]
+) -> tuple[tuple[str, ...], list[Position | None]]:
+    """One kind of coordinates for all nodes: the first that at least half as many have as any."""
+    present = set().union(*by_lower)
+    found: dict[tuple[str, ...], list[Position | None]] = {
+        scheme: [
+            _position([node.data[lower[name]] for name in scheme if name in lower], len(scheme))
+            for node, lower in zip(raw, by_lower)
+        ]
+        for scheme in _SCHEMES
+        if present.issuperset(scheme)
+    }
+    counts = {scheme: len(raw) - positions.count(None) for scheme, positions in found.items()}
+    for scheme, count in counts.items():
+        if count and 2 * count >= max(counts.values()):
+            return scheme, found[scheme]
+    return (), [None] * len(raw)
+
+
+def describe(scheme: tuple[str, ...], positions: Sequence[Position | None]) -> dict[str, str]:
+    """What the network's `meta` records of a graph file's positions."""
+    if scheme in _IN_DEGREES and all(is_on_earth(*place) for place in positions if place):
+        return {"positions": "degrees"}
+    return {"y_axis": "down"} if scheme == ("graphics",) else {}
+
+
+def is_on_earth(longitude: float, latitude: float) -> bool:
+    return -180 <= longitude <= 360 and abs(latitude) <= 90
+
+
+def position_columns(names: Sequence[str]) -> tuple[str, str, str] | None:
+    """The kind of a table's positions, "degrees" or "km", and the columns of x and y."""
+    for kind, axes in _HEADINGS.items():
+        x, y = ([n for n in names if _axis_name(n) in words.split()] for words in axes)
+        if x and y:
+            is_angle = re.search(r"(?i)°|\bdeg|\blon", x[0])
+            return "degrees" if is_angle else kind, x[0], y[0]
+    return None
+
+
+def table_positions(columns: Columns) -> tuple[str | None, list[Position | None]]:
+    """The kind of a table's positions, and each row's. They give distances, so are checked."""
+    found = position_columns(columns.names)
+    if found is None:
+        return None, [None] * len(columns.rows)
+    kind, x_name, y_name = found
+    if kind == "degrees":
+        columns.used |= {x_name: "longitude", y_name: "latitude"}
+        xs = columns.read(x_name, lambda cell: _angle(cell, "the longitude", "EW"))
+        ys = columns.read(y_name, lambda cell: _angle(cell, "the latitude", "NS"))
+    else:
+        columns.used |= {x_name: "x", y_name: "y"}
+        xs, ys = _kilometres(columns, x_name), _kilometres(columns, y_name)
+    for index, (x, y) in enumerate(zip(xs, ys)):
+        if (x is None) != (y is None):
+            raise columns.fault(index, f"a position needs both {shown(x_name)} and {shown(y_name)}")
+        if kind == "degrees" and x is not None and y is not None and not is_on_earth(x, y):
+            raise columns.fault(
+                index, f"latitude {y:g} and longitude {x:g} are not on Earth; are they swapped?"
+            )
+    return kind, [None if x is None or y is None else (x, y) for x, y in zip(xs, ys)]
+
+
+def _axis_name(name: str) -> str:
+    return re.sub(r"(deg|degrees|dd|wgs84)$", "", parse_heading(name, "node").name)
+
+
+def _angle(cell: Any, what: str, sides: str) -> float:
+    parts = _ANGLE.fullmatch(cell) if isinstance(cell, str) else None
+    side = (parts[1] + parts[5]).upper() if parts else ""
+    if parts is None or side not in ("", *sides):
+        return to_decimal(cell, what)
+    degrees, minutes, seconds = (to_decimal(part or "0", what) for part in parts.groups()[1:4])
+    size = abs(degrees) + minutes / 60 + seconds / 3600
+    return -size if side == sides[1] or parts[2][0] in "-−" else size
+
+
+def _kilometres(columns: Columns, name: str) -> list[float | None]:
+    heading = columns.heading(name)
+    # Map grids are in metres.
+    usual = 1e-3 if heading.name in ("easting", "northing") else 1.0
+
+    def convert(cell: Any) -> float:
+        value, unit = split_unit(cell, heading.unit)
+        return as_number(to_decimal(value, shown(name)), shown(name)) * (unit.km or usual)
+
+    return columns.read(name, convert)
+
+
+def _position(values: list[Any], expected: int) -> Position | None:
+    """A drawing is no part of the problem, so a position that cannot be read is left out."""
+    if len(values) != expected:
+        return None
+    pair: Any = values if expected == 2 else values[0]
+    try:
+        if isinstance(pair, Mapping):
+            return _position([pair["x"], pair["y"]], 2)
+        if isinstance(pair, str):
+            pair = pair.strip("()[]!").split(",")
+        return as_number(float(pair[0]), "x"), as_number(float(pair[1]), "y")
+    except (TypeError, ValueError, LookupError, OverflowError):
+        return None

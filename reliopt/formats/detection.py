@@ -1,0 +1,158 @@
+"""Which format a file is in. Content decides first, then the extension; the rest are tables."""
+
+import io
+import re
+
+from reliopt.errors import InputError
+
+_TO_GRAPHML = "save it as GraphML"
+_TO_GEOJSON = "export its points and lines as GeoJSON, with QGIS or ogr2ogr"
+_TO_CSV = "save its table of links as CSV"
+
+_BINARY = {
+    (
+        b"\x1f\x8b",
+        b"\xfd7zXZ",
+        b"BZh91AY",
+        b"\x28\xb5\x2f\xfd",
+        b"7z\xbc\xaf",
+        b"Rar!\x1a",
+    ): "compressed: unpack it first",
+    (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff"): "a document or a picture, not a network",
+    (b"\0\0\x27\x0a",): f"a shapefile: {_TO_GEOJSON}",
+    (b"SQLite format 3\0",): f"a GeoPackage or an SQLite database: {_TO_GEOJSON}, or {_TO_CSV}",
+    (b"PAR1\x15", b"ARROW1\0"): f"Parquet or Arrow: {_TO_CSV}",
+    (
+        b"\x89HDF",
+        b"CDF\x01",
+        b"CDF\x02",
+        b"MATLAB 5",
+        b"MATLAB 7",
+    ): f"HDF5, NetCDF or MATLAB data: {_TO_CSV}",
+    (b"\x93NUMPY",): "a NumPy array: save it with numpy.savetxt",
+    (
+        b"\x80\x03",
+        b"\x80\x04",
+        b"\x80\x05",
+    ): "a pickle: load it yourself, and use Instance.from_networkx",
+}
+# By a part that the zip archive holds.
+_ARCHIVES = {
+    r"xl/workbook\.bin": "a binary Excel workbook (.xlsb): save it as .xlsx",
+    r".*\.kml": f"KMZ: {_TO_GEOJSON}",
+    r".*\.shp": f"a zipped shapefile: {_TO_GEOJSON}",
+    r"index/document\.iwa": "an Apple Numbers file: export it as .xlsx",
+    r"word/.*": f"a Word document: {_TO_CSV}",
+    r"visio/.*": f"a Visio drawing: {_TO_CSV}",
+    r".*": "a zip archive: unpack it first",
+}
+_NOT_READ = {
+    r"\A\s*<(\?xml|!)[\s\S]*<gexf\b|\A\s*<gexf\b": f"GEXF: {_TO_GRAPHML}, with Gephi or NetworkX",
+    r"\A\s*<(\?xml[^>]*>\s*<)?(kml|gpx|osm)\b": f"KML, GPX or OpenStreetMap XML: {_TO_GEOJSON}",
+    r"\A\s*<[\s\S]*<(layer|link)\b[^>]{0,500}(originNodeId|isDefaultLayer)=": (
+        f"a Net2Plan design: {_TO_CSV}"
+    ),
+    r"\A\s*<(\?xml[^>]*>\s*<)?(mxfile|mxGraphModel)\b": f"a draw.io diagram: {_TO_CSV}",
+    r"\A\s*<\?xml[\s\S]{0,300}<(Workbook|office:document)\b": (
+        "a spreadsheet in flat XML: save it as .xlsx or .ods"
+    ),
+    r"(?i)\A\s*<(!doctype html|html|table)\b": f"HTML: open it in a spreadsheet, and {_TO_CSV}",
+    r'^(strict )?(di)?graph( +("[^"\n]*"|\w+))?\s{0,80}\{': "Graphviz DOT: convert it with gv2gml",
+    r"(?i)^\*(vertices +\d|edges$|arcs$)": f"Pajek: {_TO_GRAPHML}, with Gephi or NetworkX",
+    r"(?i)^ ?\[(pipes|junctions|conduits)\]": (
+        "an EPANET or SWMM model: save its [PIPES] or [CONDUITS] as CSV, under Node1 and Node2"
+    ),
+    r"^mpc\.(bus|branch|version) *=": (
+        "a MATPOWER case: save mpc.branch as CSV, under fbus and tbus"
+    ),
+    r"^nodedef> ?name": f"GDF: {_TO_GRAPHML}, with Gephi",
+    r"(?i)\A\s*dl\s+n ?= ?\d": "UCINET DL: save it as a matrix in CSV",
+    r"^(EDGE_WEIGHT_TYPE ?:|NODE_COORD_SECTION)": (
+        "TSPLIB: save its coordinates as a table of name, x and y, for `reliopt candidates`"
+    ),
+    r"^(edges|links|nodes):\s{0,80}\n {0,8}(- |\w+:)": "YAML: convert it to JSON",
+    r'\A\s*\{\s*"type": ?"Topology"': f"TopoJSON: {_TO_GEOJSON}",
+}
+_BY_CONTENT = {
+    "json": r'\A\s*(\{\s*["\'}]|\[\s*[{\[\]])',
+    "xml": r"\A\s*<(\?xml|!|(\w+:)?(graphml|network)\b)",
+    "sndlib_native": r"\A\s*\?SNDlib|^NODES \($",
+    "gml": r'(^|")[ \t]{0,80}graph\s{0,80}\[\s',
+    "matrix_market": r"(?i)\A\s*%%?MatrixMarket",
+    "tagged": r"(?i)^section graph",
+}
+_BY_EXTENSION = {
+    **{".json": "json", ".geojson": "json", ".graphml": "xml", ".xml": "xml"},
+    **{".gml": "gml", ".tgf": "tgf"},
+}
+_HEAD = 20_000
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether the bytes are a workbook. Other files that are not text are refused by name."""
+    for signatures, what in _BINARY.items():
+        if data.startswith(signatures):
+            raise InputError(f"the file is {what}")
+    if not data.startswith(b"PK\x03\x04"):
+        return data.startswith(b"\xd0\xcf\x11\xe0")
+    import zipfile
+
+    try:
+        parts = [
+            name.lower().replace("\\", "/") for name in zipfile.ZipFile(io.BytesIO(data)).namelist()
+        ]
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise InputError(
+            "the file is a damaged workbook or zip archive: save it again, or save the sheet as CSV"
+        ) from None
+    if "xl/workbook.xml" in parts or "content.xml" in parts:
+        return True
+    found = (what for part, what in _ARCHIVES.items() if any(re.fullmatch(part, n) for n in parts))
+    raise InputError(f"the file is {next(found, 'an empty zip archive')}")
+
+
+def format_of(text: str, extension: str) -> str:
+    """The name of the text's format. One that is known and not read is refused."""
+    head = text[:_HEAD]
+    # An instance is to be read at once, without compiling the other patterns.
+    if re.match(_BY_CONTENT["json"], head) and '"Topology"' not in head:
+        return "json"
+    for pattern, what in _NOT_READ.items():
+        if re.search(pattern, head, re.MULTILINE):
+            raise InputError(f"the file is {what}")
+    for kind, pattern in _BY_CONTENT.items():
+        if re.search(pattern, head, re.MULTILINE):
+            return kind
+    if extension.lower() in _BY_EXTENSION:
+        return _BY_EXTENSION[extension.lower()]
+    whole_lines = head if len(text) <= _HEAD else head.rpartition("\n")[0]
+    lines = [words for line in whole_lines.split("\n") if (words := line.split())]
+    return "tagged" if _is_tagged(lines) else "tgf" if _is_tgf(lines) else "table"
+
+
+def _is_tagged(lines: list[list[str]]) -> bool:
+    """In a bare list, the nodes too may be called a, c, e and p."""
+    lines = [words for words in lines if words[0][0] not in "#%"]
+    links = [words for words in lines if words[0] in ("e", "E", "a")]
+    if not links or any(len(words[0]) > 1 or not words[0].isalpha() for words in lines):
+        return False
+    if any(len(words) < 3 or re.match(r"0?[.,]|.*%|[{#]", words[2]) for words in links):
+        return False
+    are_numbered = all(words[1].isdigit() and words[2].isdigit() for words in links)
+    is_declared = any(words[0] in ("p", "T") for words in lines)
+    is_no_list = any(len(words) > 3 or words[2] not in ("0", "1") for words in links)
+    has_header = lines[0][0] not in ("c", "p", "T", "t", "n", "e", "E", "a") or lines[0][:2] == [
+        "a",
+        "b",
+    ]
+    return (are_numbered or is_declared) and is_no_list and not has_header
+
+
+def _is_tgf(lines: list[list[str]]) -> bool:
+    if lines.count(["#"]) != 1:
+        return False
+    middle = lines.index(["#"])
+    nodes, links = [words[0] for words in lines[:middle]], lines[middle + 1 :]
+    ends = {end for words in links for end in words[:2]}
+    has_labels = any(len(words) == 1 or words[1] not in nodes for words in lines[:middle])
+    return bool(links) and has_labels and len(set(nodes)) == len(nodes) and ends <= set(nodes)

@@ -1,0 +1,66 @@
+"""An instance in the making, to which side tables and options are still applied."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from reliopt.elements import Constraint, Edge, Node, Risk
+from reliopt.instance import Instance
+
+
+class Origin(NamedTuple):
+    """The user's own table of links, so that a design can be given back in its columns.
+
+    `rows` holds each edge's cells by its id, but for the `ends`. `lacks` names what options
+    supplied, and so the table alone does not say: any of "id", "ends", "chance" and "cost".
+    """
+
+    columns: Sequence[str]
+    ends: tuple[str, str]
+    rows: Mapping[str, Mapping[str, Any]]
+    lacks: frozenset[str]
+    delimiter: str | None
+
+
+@dataclass
+class Draft:
+    """The fields of an instance, with `nodes` by id. `unrated` edges hold a placeholder p."""
+
+    edges: list[Edge]
+    nodes: dict[str, Node]
+    max_edges: int | None = None
+    budget: float | None = None
+    constraints: Sequence[Constraint] = ()
+    name: str | None = None
+    meta: Any = None
+    terminals: Sequence[str] | None = None
+    survivors: bool = False
+    risks: Sequence[Risk] = ()
+    origin: Origin | None = None
+    # Where each edge stands in its file, by id.
+    places: dict[str, str] = field(default_factory=dict)
+    unrated: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Draft":
+        fields = {name: value for name, value in vars(instance).items() if name != "warnings"}
+        nodes = {node.id: node for node in instance.nodes}
+        fields.update(edges=list(instance.edges), nodes=nodes)
+        return cls(**fields)
+
+    def place(self, edge: Edge) -> str:
+        return self.places.get(edge.id) or f"edge {edge.id!r:.60}"
+
+    def meta_value(self, key: str) -> Any:
+        return self.meta.get(key) if isinstance(self.meta, Mapping) else None
+
+    def set_meta(self, key: str, value: Any) -> None:
+        """Set a key of the network's `meta`, or with None remove it."""
+        meta = self.meta if isinstance(self.meta, Mapping | None) else {"meta": self.meta}
+        rest = {name: old for name, old in (meta or {}).items() if name != key}
+        self.meta = (rest if value is None else rest | {key: value}) or None
+
+    def fields(self) -> dict[str, Any]:
+        """The arguments of `Instance`."""
+        own = {name: v for name, v in vars(self).items() if name not in ("places", "unrated")}
+        return own | {"nodes": list(self.nodes.values())}

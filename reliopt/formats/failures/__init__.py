@@ -1,0 +1,1 @@
+"""What fails and what must stay connected, from side tables, attributes and options."""

@@ -1,0 +1,172 @@
+"""Nodes' probabilities and the terminals, from a table of nodes or a graph's own attributes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from reliopt.elements import Node, shown
+from reliopt.errors import InputError
+from reliopt.formats.attributes.columns import Columns
+from reliopt.formats.attributes.positions import table_positions
+from reliopt.formats.attributes.probabilities import GIVE_A_PROBABILITY, Probabilities
+from reliopt.formats.attributes.raw import Row, Table
+from reliopt.formats.attributes.values import flag_of, word_of
+from reliopt.formats.choices import Choices
+from reliopt.formats.draft import Draft
+from reliopt.formats.notes import listed, warn
+from reliopt.formats.records import NODES_FAIL
+from reliopt.formats.spelling import lookalikes
+
+TERMINAL = frozenset({"terminal", "terminals", "isterminal"})
+_PREFIX = "of the nodes, "
+
+
+def apply_node_table(draft: Draft, table: Table, choices: Choices, notes: list[str]) -> None:
+    """A table of nodes is there to be used, so its probabilities need no option."""
+    columns = Columns(table.rows, "node", table.delimiter)
+    names = _names(draft, table, columns)
+    kind, positions = table_positions(columns)
+    chances = Probabilities(columns, choices.node_p_attr, choices.node_q_attr, notes)
+    if chances.missing():
+        chances.warn_of_unused()
+    _take_terminals(draft, columns, names, is_strict=True)
+
+    listed_names = set(names)
+    absent = [name for name in draft.nodes if name not in listed_names]
+    if kind and draft.meta_value("positions") != kind:
+        # Positions of two kinds cannot be compared.
+        draft.nodes |= {name: replace(draft.nodes[name], x=None, y=None) for name in absent}
+        draft.set_meta("y_axis", None)
+        draft.set_meta("positions", kind)
+    for index, (name, meta) in enumerate(zip(names, columns.leftovers())):
+        node = draft.nodes.get(name) or Node(name)
+        x, y = positions[index] or ((None, None) if kind else (node.x, node.y))
+        own = node.meta if isinstance(node.meta, Mapping) else {}
+        draft.nodes[name] = replace(node, x=x, y=y, meta={**own, **meta} if meta else node.meta)
+    _set_chances(draft, columns, names, chances)
+
+    columns.report(notes, _PREFIX)
+    if absent and choices.node_p is None and len(chances.missing()) < len(names):
+        warn(
+            notes,
+            f"the table of nodes lacks {listed(absent, 5)}, which therefore never fail: "
+            "add them, or give --node-p",
+        )
+    elif absent:
+        notes.append(f"the table of nodes lacks {listed(absent, 5)}")
+
+
+def apply_node_attributes(draft: Draft, choices: Choices, is_graph: bool, notes: list[str]) -> None:
+    """A graph's nodes may carry an availability for any purpose, so it has to be asked for."""
+    is_asked = choices.node_p_attr is not None or choices.node_q_attr is not None
+    are_meant = is_graph and flag_of(draft.meta_value(NODES_FAIL))
+    nodes = [node for node in draft.nodes.values() if isinstance(node.meta, Mapping)]
+    columns = Columns([Row(f"node {shown(node.id)}", node.meta) for node in nodes], "node")
+    names = [node.id for node in nodes]
+    if is_asked or are_meant:
+        chances = Probabilities(columns, choices.node_p_attr, choices.node_q_attr, notes)
+        _set_chances(draft, columns, names, chances)
+    elif is_graph:
+        _warn_of_unused(columns, notes)
+    if is_graph:
+        _take_terminals(draft, columns, names, is_strict=False)
+    if are_meant:
+        draft.set_meta(NODES_FAIL, None)
+    if columns.used:
+        uses = ", ".join(f"{shown(name)} as {role}" for name, role in columns.used.items())
+        notes.append(f"{_PREFIX}used {uses}")
+    if columns.used and is_graph:
+        for name, meta in zip(names, columns.leftovers()):
+            draft.nodes[name] = replace(draft.nodes[name], meta=meta)
+
+
+def apply_node_p(draft: Draft, p: float, notes: list[str]) -> None:
+    missing = [node for node in draft.nodes.values() if node.p is None]
+    draft.nodes |= {node.id: replace(node, p=p) for node in missing}
+    notes.append(f"--node-p {p} applies to {len(missing):,} of {len(draft.nodes):,} nodes")
+
+
+def _names(draft: Draft, table: Table, columns: Columns) -> list[str]:
+    """The column that has the most of the links' ends names the nodes."""
+
+    def matches(column: str) -> int:
+        return len(draft.nodes.keys() & {str(value) for value in columns.values(column)})
+
+    rivals = [name for name in columns.names if columns.heading(name).role in (None, "id", "name")]
+    key = max([table.key, *rivals], key=matches)
+    columns.used[key] = "name"
+    first: dict[str, int] = {}
+    for index, value in enumerate(columns.values(key)):
+        if value is None or value == "":
+            raise columns.fault(index, f"{shown(key)} is empty")
+        if first.setdefault(str(value), index) != index:
+            place = columns.rows[first[str(value)]].place
+            raise columns.fault(index, f"the node {shown(value)} is also on {place}")
+    if (
+        draft.nodes
+        and draft.nodes.keys().isdisjoint(first)
+        and not lookalikes([*draft.nodes, *first])
+    ):
+        raise InputError(
+            "no column of the nodes has the names that the links use, "
+            f"such as {listed(draft.nodes, 3)}"
+        )
+    new = [name for name in first if name not in draft.nodes]
+    absent = [name for name in draft.nodes if name not in first]
+    for group in (first, [*absent, *new]):
+        if (pair := lookalikes(group)) and pair[1] in new:
+            raise columns.fault(
+                first[pair[1]],
+                f"{shown(pair[1])} looks like {shown(pair[0])}: "
+                "spell them alike if they are one node, or rename one",
+            )
+    return list(first)
+
+
+def _set_chances(draft: Draft, columns: Columns, names: list[str], chances: Probabilities) -> None:
+    for index, (name, p, q) in enumerate(zip(names, chances.p, chances.q)):
+        if p is not None or q is not None:
+            node = draft.nodes[name]
+            try:
+                draft.nodes[name] = Node(name, node.x, node.y, node.meta, node.key, p, q)
+            except InputError as error:
+                raise columns.fault(index, str(error)) from None
+
+
+def _take_terminals(draft: Draft, columns: Columns, names: list[str], is_strict: bool) -> None:
+    """In a graph file, an attribute "terminal" that is not yes or no means something else."""
+    found = [name for name in columns.unused if columns.heading(name).name in TERMINAL]
+    if not found:
+        return
+    column = found[0]
+    flags = [_is_terminal(value) for value in columns.values(column)]
+    if None not in flags and any(flags):
+        columns.used[column] = "terminal"
+        draft.terminals = [name for name, flag in zip(names, flags) if flag]
+    elif is_strict and None in flags:
+        value = columns.values(column)[flags.index(None)]
+        cause = f"{shown(column)} must be yes or no, not {shown(value)}"
+        raise columns.fault(flags.index(None), cause)
+    elif is_strict:
+        raise InputError(f"{shown(column)} marks no node: mark some, or remove it to mean all")
+
+
+def _is_terminal(value: Any) -> bool | None:
+    return True if word_of(value) == "terminal" else flag_of(value)
+
+
+def _warn_of_unused(columns: Columns, notes: list[str]) -> None:
+    for name in columns.names:
+        heading = columns.heading(name)
+        if heading.role in GIVE_A_PROBABILITY and not heading.unit.is_foreign:
+            fix = {
+                "p": f"--node-p-attr {shown(name)}",
+                "q": f"--node-q-attr {shown(name)}",
+                "downtime": f"--node-q-attr {shown(name)}",
+            }.get(str(heading.role), "them in a table, with --nodes")
+            warn(
+                notes,
+                f"the nodes' values of {shown(name)} are unused, so no node "
+                f"fails; to use them, give {fix}",
+            )
+            return

@@ -1,0 +1,194 @@
+"""Shared risks, from a table of them and from a column that lists each link's."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from reliopt.elements import Risk, as_name, shown, suggestion
+from reliopt.errors import InputError
+from reliopt.formats.attributes.columns import Columns, matching
+from reliopt.formats.attributes.probabilities import Probabilities
+from reliopt.formats.attributes.raw import Row, Table
+from reliopt.formats.attributes.values import is_blank
+from reliopt.formats.choices import Choices
+from reliopt.formats.draft import Draft
+from reliopt.formats.notes import listed, warn
+from reliopt.formats.spelling import lookalikes
+
+_MEMBERS = {
+    "edges": frozenset(
+        {"edges", "edge", "links", "link", "linkid", "linkids", "edgeid", "edgeids"}
+    ),
+    "nodes": frozenset({"nodes", "node", "sites", "site"}),
+}
+# A column of links with one of these names lists shared risks. A "risk" may be "high".
+_SHARED = frozenset(
+    {"srlg", "srlgs", "sharedrisk", "sharedrisks", "riskgroup", "riskgroups", "risks"}
+)
+
+
+@dataclass
+class _Entry:
+    """A risk while its parts are gathered. `place` is where it was first met."""
+
+    place: str
+    p: float | None = None
+    q: float | None = None
+    meta: Any = None
+    members: dict[str, list[str]] = field(default_factory=lambda: {"edges": [], "nodes": []})
+
+
+class Risks:
+    """Gathers the risks of a draft: its own, then a table's, then those that a column names."""
+
+    def __init__(self, draft: Draft, choices: Choices, notes: list[str]) -> None:
+        self._draft, self._choices, self._notes = draft, choices, notes
+        self._entries = {
+            risk.id: _Entry(
+                "risks", risk.p, risk.q, risk.meta, {"edges": [*risk.edges], "nodes": [*risk.nodes]}
+            )
+            for risk in draft.risks
+        }
+        self._advice = ""
+
+    def add_table(self, table: Table) -> None:
+        """A risk may take several rows, one for each of its links."""
+        columns = Columns(table.rows, "risk", table.delimiter)
+        columns.used[table.key] = "id"
+        known = {"edges": {edge.id for edge in self._draft.edges}, "nodes": self._draft.nodes}
+        lists = {name: kind for name in columns.unused if (kind := member_kind(name))}
+        columns.used |= lists
+        chances = Probabilities(columns, None, None, self._notes)
+        self._advice = chances.advice()
+        if chances.missing() and self._choices.risk_q is not None:
+            chances.warn_of_unused()
+        rated: dict[str, tuple[float | None, float | None]] = {}
+        for index, (row, meta) in enumerate(zip(table.rows, columns.leftovers())):
+            try:
+                if table.key not in row.data:
+                    raise InputError(f"{shown(table.key)} is empty")
+                name = str(row.data[table.key])
+                entry = self._entries.setdefault(name, _Entry(row.place))
+                entry.meta = entry.meta or meta
+                if (chance := (chances.p[index], chances.q[index])) != (None, None):
+                    Risk(name, *chance)
+                    if rated.setdefault(name, chance) != chance:
+                        raise InputError(f"{shown(name)} has another probability on {entry.place}")
+                    entry.p, entry.q = chance
+                for column, kind in lists.items():
+                    entry.members[kind] += _members(row.data.get(column), known[kind], kind)
+            except InputError as error:
+                raise columns.fault(index, str(error)) from None
+        columns.report(self._notes, "of the risks, ")
+
+    def add_column(self, table: Table | None) -> None:
+        """The column that the user names, or else the one that names the table's empty risks."""
+        draft = self._draft
+        rows = {
+            "edges": {e.id: Row(draft.place(e), e.meta) for e in draft.edges if _has_keys(e)},
+            "nodes": {
+                n.id: Row(f"node {shown(n.id)}", n.meta)
+                for n in draft.nodes.values()
+                if _has_keys(n)
+            },
+        }
+        columns = {kind: Columns(list(rows[kind].values()), "link") for kind in rows}
+        asked = self._choices.risk_attr or self._implied_column(columns["edges"], table)
+        if asked is None:
+            return
+        if not matching(asked, columns["nodes"].names):
+            columns["edges"].named("--risk-attr", asked)
+        for kind in rows:
+            if column := matching(asked, columns[kind].names):
+                cells = columns[kind].read(column, lambda cell: _split(cell, self._entries))
+                for (member, row), names in zip(rows[kind].items(), cells):
+                    for name in names or ():
+                        self._entries.setdefault(name, _Entry(row.place)).members[kind].append(
+                            member
+                        )
+                self._notes.append(f"{shown(column)} lists the risks of the {kind}")
+
+    def finish(self) -> list[Risk]:
+        entries, default = self._entries, self._choices.risk_q
+        own = {risk.id for risk in self._draft.risks}
+        if (pair := lookalikes(entries)) and pair[1] not in own:
+            raise InputError(
+                f"{entries[pair[1]].place}: the risk {shown(pair[1])} looks like {shown(pair[0])}: "
+                "spell them alike if they are one, or rename one"
+            )
+        unrated = [name for name, entry in entries.items() if entry.p is None and entry.q is None]
+        if unrated and default is None:
+            hint = suggestion(unrated[0], sorted(entries.keys() - set(unrated))) or self._advice
+            raise InputError(
+                f"{entries[unrated[0]].place}: the risk {shown(unrated[0])} has no probability: "
+                f"give it one in a table with --risks, or one for all with --risk-q{hint}"
+            )
+        for name in unrated:
+            entries[name].q = default
+        if default is not None and not entries:
+            raise InputError("--risk-q: there are no risks; name their column with --risk-attr")
+        if default is not None:
+            self._notes.append(
+                f"--risk-q {default} applies to {len(unrated):,} of {len(entries):,} risks"
+            )
+        if idle := [n for n, e in entries.items() if not any(e.members.values()) and n not in own]:
+            warn(
+                self._notes,
+                f"no link or node has the risk {listed(idle, 5)}: list them in a column 'links' of "
+                "the risks, or name the links' column of risks with --risk-attr",
+            )
+        return [
+            Risk(name, entry.p, entry.q, entry.members["edges"], entry.members["nodes"], entry.meta)
+            for name, entry in entries.items()
+        ]
+
+    def _implied_column(self, columns: Columns, table: Table | None) -> str | None:
+        if table is None or any(any(entry.members.values()) for entry in self._entries.values()):
+            return None
+        names = _SHARED | {"risk", columns.heading(table.key).name} - {"id", "name"}
+        return next((name for name in columns.names if columns.heading(name).name in names), None)
+
+
+def member_kind(column: str) -> str | None:
+    """ "edges" or "nodes", if a column of this name lists what a risk takes down."""
+    word = re.sub(r"[\W_]|affected", "", column.lower())
+    return next((kind for kind, words in _MEMBERS.items() if word in words), None)
+
+
+def warn_of_unused_risks(draft: Draft, notes: list[str]) -> None:
+    """A design that ignores a shared duct is confidently wrong."""
+    names = set().union(*(edge.meta for edge in draft.edges if type(edge.meta) is dict))
+    for name in sorted(map(str, names)):
+        if re.sub(r"[\W_]", "", name.lower()) in _SHARED:
+            fix = f"--risk-attr {shown(name)}, and --risk-q or --risks"
+            warn(notes, f"{shown(name)} is not used, so links fail independently; give {fix}")
+
+
+def _has_keys(element: Any) -> bool:
+    return isinstance(element.meta, Mapping)
+
+
+def _members(cell: Any, known: Collection[str], kind: str) -> list[str]:
+    names = [] if is_blank(cell) and cell not in known else _split(cell, known)
+    for name in names:
+        if name not in known:
+            what = "link has the id" if kind == "edges" else "node is called"
+            raise InputError(f"no {what} {shown(name)}{suggestion(name, sorted(known))}")
+    return names
+
+
+def _split(cell: Any, known: Collection[str]) -> list[str]:
+    """The names in a cell. Spaces part only numbers and known names, as in "duct 4" they do not."""
+    if isinstance(cell, list | tuple | set | frozenset):
+        return sorted(as_name(item, "a risk") for item in cell)
+    text = as_name(int(cell) if isinstance(cell, float) and cell.is_integer() else cell, "a risk")
+    if text in known:
+        return [str(text)]
+    mark = next((mark for mark in ";|" if mark in text), ",")
+    names: list[str] = []
+    for piece in filter(None, map(str.strip, text.split(mark))):
+        words = piece.split()
+        are_names = piece not in known and all(word in known or word.isdigit() for word in words)
+        names += words if are_names else [piece]
+    return names

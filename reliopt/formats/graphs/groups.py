@@ -1,0 +1,23 @@
+"""The boxes that diagram editors draw round nodes. They are stored as nodes, and are none."""
+
+from collections.abc import Hashable, Set
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.formats.attributes.raw import RawNetwork
+from reliopt.formats.notes import listed
+
+
+def without_groups(network: RawNetwork, groups: Set[Hashable], notes: list[str]) -> RawNetwork:
+    """The network without the nodes that have these keys."""
+    if not groups:
+        return network
+    for link in network.links:
+        for end in groups & {link.u, link.v}:
+            raise InputError(
+                f"{link.place}: the link ends at the group {shown(end)}: join it to a node inside"
+            )
+    boxes = [node.data.get("label", node.key) for node in network.nodes if node.key in groups]
+    notes.append(f"ignored the boxes round groups of nodes: {listed(boxes)}")
+    network.nodes = [node for node in network.nodes if node.key not in groups]
+    return network

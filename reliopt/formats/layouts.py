@@ -1,0 +1,139 @@
+"""An instance as rows under columns, for the formats that planners open: tables and maps."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from reliopt.elements import Edge, Node, Risk
+from reliopt.formats.attributes.headings import parse_heading
+from reliopt.formats.attributes.positions import position_columns
+from reliopt.formats.attributes.probabilities import GIVE_A_PROBABILITY
+from reliopt.formats.draft import Origin
+from reliopt.formats.instance_json import edge_record
+from reliopt.formats.records import chance_record, node_records
+from reliopt.formats.tables.ends import end_columns
+from reliopt.instance import Instance
+
+_DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?(e-[0-9]+)?")
+
+
+class Layout(NamedTuple):
+    """`names` are the columns whose cells are text even if they are all digits."""
+
+    columns: list[str]
+    rows: list[dict[str, Any]]
+    names: Collection[str]
+    delimiter: str | None = None
+
+
+def link_layouts(instance: Instance, is_design: bool, ends: tuple[str, str]) -> Iterator[Layout]:
+    """Ways to write the links, the nearest to the user's own first.
+
+    The writer takes the first that reads back as the same links, so none of them has to be right.
+    """
+    origin = instance.origin
+    if is_design and origin and all(edge.id in origin.rows for edge in instance.edges):
+        yield _as_given(instance, origin, origin.lacks & {"id"}, ends)
+        if origin.lacks - {"id"}:
+            yield _as_given(instance, origin, origin.lacks, ends)
+    usual = ["id", *ends, "p", "q", "cost", "fixed"]
+    renamed = dict(zip("uv", ends))
+    records = [
+        {renamed.get(key, key): value for key, value in edge_record(edge).items()}
+        | {"cost": edge.cost}
+        for edge in instance.edges
+    ]
+    if any(edge.meta for edge in instance.edges):
+        rows = [r | own_data(edge, usual, "link") for r, edge in zip(records, instance.edges)]
+        yield _layout(usual, rows, usual[:3])
+    yield _layout(usual, records, usual[:3])
+
+
+def node_layout(instance: Instance) -> Layout:
+    x, y = ("longitude", "latitude") if instance.positions == "degrees" else ("x", "y")
+    usual = ["name", y, x] if x != "x" else ["name", x, y]
+    usual += ["p", "q", "terminal"]
+    rows = [
+        {"name": node.id}
+        | {{"x": x, "y": y}.get(key, key): value for key, value in record.items()}
+        | own_data(node, usual, "node")
+        for node, record in zip(instance.nodes, node_records(instance))
+    ]
+    return _layout(usual, rows, ["name"])
+
+
+def risk_layout(instance: Instance) -> Layout:
+    """A row for each member, so that no name has to be told from a separator."""
+    usual, rows = ["id", "p", "q", "link", "node"], []
+    for risk in instance.risks:
+        first = {"id": risk.id} | chance_record(risk) | own_data(risk, usual, "risk")
+        members = [{"link": name} for name in risk.edges] + [{"node": name} for name in risk.nodes]
+        rows += [first | member for member in members or [{}]]
+    return _layout(usual, rows, ["id", "link", "node"])
+
+
+def own_data(element: Edge | Node | Risk, taken: Collection[str], owner: str) -> dict[str, Any]:
+    """The user's plain values in `meta`. One that would be read as something else is renamed."""
+    if not isinstance(element.meta, Mapping):
+        return {}
+    return {
+        f"own {name}" if name in taken or _has_meaning(name, owner) else name: value
+        for name, value in _plain(element.meta).items()
+    }
+
+
+def typed(value: Any) -> Any:
+    """A cell's text as a number, if it is plainly one: 007 is a code."""
+    if not isinstance(value, str) or len(value) > 24 or not _DECIMAL.fullmatch(value):
+        return value
+    return int(value) if value.lstrip("-").isdigit() else float(value)
+
+
+def _has_meaning(name: str, owner: str) -> bool:
+    heading = parse_heading(name, owner)
+    if owner == "link":
+        return (
+            heading.is_usual
+            and heading.role in ("p", "q", "cost", "fixed")
+            and heading.unit.is_known
+        )
+    is_axis = position_columns([name, "y", "lat"]) or position_columns(["x", "lon", name])
+    return bool(is_axis) or heading.role in GIVE_A_PROBABILITY or "terminal" in heading.name
+
+
+def _as_given(
+    instance: Instance, origin: Origin, lacks: frozenset[str], ends: tuple[str, str]
+) -> Layout:
+    """The user's own cells, with columns added for what they lack."""
+    rows = []
+    adds_ends = "ends" in lacks and not end_columns(list(origin.columns))
+    for edge in instance.edges:
+        row = _plain(origin.rows[edge.id]) | {origin.ends[0]: edge.u, origin.ends[1]: edge.v}
+        added: dict[str, Any] = {"id": edge.id} if "id" in lacks else {}
+        added |= {ends[0]: edge.u, ends[1]: edge.v} if adds_ends else {}
+        added |= chance_record(edge) if "chance" in lacks else {}
+        added |= {"cost": edge.cost} if "cost" in lacks else {}
+        rows.append(added | row)
+    names = {"id", *ends, *origin.ends}
+    names |= {name for name in origin.columns if parse_heading(name).role in ("id", "name")}
+    kept = [
+        name
+        for name in origin.columns
+        if not re.fullmatch(r"column \d+", name) or any(name in row for row in rows)
+    ]
+    columns = dict.fromkeys([*kept, *(name for row in rows for name in row)])
+    return Layout(list(columns), rows, names, origin.delimiter)
+
+
+def _plain(data: Mapping[Any, Any]) -> dict[str, Any]:
+    return {
+        str(name): value
+        for name, value in data.items()
+        if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    }
+
+
+def _layout(usual: list[str], rows: list[dict[str, Any]], names: Collection[str]) -> Layout:
+    found = dict.fromkeys(name for row in rows for name in row)
+    return Layout(list(dict.fromkeys([*(n for n in usual if n in found), *found])), rows, names)

@@ -1,0 +1,196 @@
+"""The rows under a header, without the title, units, remarks and totals round them."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.formats.attributes.headings import has_usual_role, parse_heading
+from reliopt.formats.attributes.units import MONEY, NO_UNIT, parse_unit
+from reliopt.formats.attributes.values import is_blank, is_number
+from reliopt.formats.tables.grid import Cells, Grid, Opening
+
+_TOTALS = frozenset(
+    {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale"}
+)
+_RULE = re.compile(r"[-=:+| ]*--[-=:+| ]*")
+# As in 1/yr, per 100 km, 10^-6, m3 and yr-1. With other digits, a cell is a value.
+_DIGITS_OF_UNITS = re.compile(
+    r"^1 ?/(?= ?[a-z])|(/|per) ?10*(?= ?[a-z])|10\^-?\d+|m[23]|[a-z]\^?-1"
+)
+_REMARK = re.compile(r"\s*#(?!\d)")  # "#12" is a serial number
+
+
+class Body:
+    """`names` are the columns, each with its unit. A row needs a value in the `keys` columns.
+
+    With `has_header` false, the opening only names the columns, and its own row is data.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        header: Opening,
+        keys: Sequence[int],
+        notes: list[str],
+        has_header: bool = True,
+    ) -> None:
+        self._grid, self._header, self._keys, self._notes = grid, header, keys, notes
+        self._has_header = has_header
+        self._rows = grid.below(header) if has_header else grid.rows(header.delimiter, header.start)
+        self._is_ruled = False
+        self._skipped: list[int] = []
+        names = header.cells
+        if has_header:
+            self._check_title()
+            names = self._with_units(names)
+        self.names = self._distinct(names)
+        unnamed = itertools.takewhile(lambda name: not name, reversed(header.cells))
+        self._num_named = len(names) - sum(1 for _ in unnamed)
+
+    def records(self) -> Iterator[tuple[str, dict[str, str]]]:
+        """The place of each row, and its cells that are not empty by their column."""
+        names, header, place = self.names, self._header, self._grid.place
+        first_key, last_key, width = self._keys[0], self._keys[-1], self._num_named
+        previous, footer = header.start + 1, None
+        for count, (number, cells) in enumerate(self._rows):
+            is_usual = (
+                len(cells) == width
+                and cells[first_key]
+                and cells[last_key]
+                and cells[0][:1] not in "#-=:"
+                and cells != header.cells
+            )
+            if not is_usual:
+                if self._is_no_row(number, cells):
+                    self._skipped.append(number)
+                    continue
+                # A remark under the table stands alone in its row, after an empty one.
+                is_alone = sum(map(bool, cells)) == 1 and not self._has_keys(cells)
+                if is_alone and count and (footer or number > previous + 1):
+                    footer = footer or (number, cells)
+                    self._skipped.append(number)
+                    continue
+                self._check_row(number, cells)
+            if footer:
+                self._check_row(*footer)
+            previous = number
+            yield place(number), {name: cell for name, cell in zip(names, cells) if cell}
+        if self._skipped:
+            more = f" and {len(self._skipped) - 1:,} more" if len(self._skipped) > 1 else ""
+            self._notes.append(
+                f"skipped {place(self._skipped[0])}{more}: a comment, a total or the header again"
+            )
+
+    def _check_title(self) -> None:
+        """What stands above the header is a title, unless it is as full as a row of data."""
+        grid, header = self._grid, self._header
+        above = [
+            opening
+            for opening in itertools.takewhile(lambda o: o.start < header.start, grid.openings())
+            if opening.delimiter == header.delimiter != " " and not opening.cells[0].startswith("#")
+        ]
+        for opening in above:
+            cells = [cell for cell in opening.cells if cell]
+            if len(cells) == sum(map(bool, header.cells)) > 2 and any(map(is_number, cells[2:])):
+                raise InputError(
+                    f"{grid.place(opening.start + 1)}: this looks like a link, but the header is "
+                    f"below it, on {grid.place(header.start + 1)}"
+                )
+        lines = (grid.text(number).strip(" \t,;") for number in range(1, header.start + 1))
+        if any(line and not line.startswith("#") for line in lines):
+            self._notes.append(
+                f"skipped the title above the header on {grid.place(header.start + 1)}"
+            )
+
+    def _with_units(self, names: Cells) -> Cells:
+        """Take a rule and a row of units from under the header, and put each unit in its name."""
+        row = next(self._rows, None)
+        if row and _RULE.fullmatch("".join(row[1])):
+            self._is_ruled, row = self._header.delimiter == "|", next(self._rows, None)
+        if row is None:
+            return names
+        # A heading that is merged over both rows shows in both.
+        units = [
+            "" if cell == name or is_blank(cell) else cell.strip("[]() ")
+            for name, cell in zip(names, [*row[1], *[""] * len(names)])
+        ]
+        has_keys = all(units[column] for column in self._keys)
+        shows_units = any(
+            _is_unit(unit) and (not has_keys or _is_measured(name))
+            for name, unit in zip(names, units)
+        )
+        if not shows_units or any(is_number(unit) and (has_keys or unit != "1") for unit in units):
+            self._rows = itertools.chain([row], self._rows)
+            return names
+        self._notes.append(f"{self._grid.place(row[0])} gives the units")
+        return [
+            f"{name} ({unit})"
+            if name and unit not in ("", "1") and column not in self._keys
+            else name
+            for column, (name, unit) in enumerate(zip(names, units))
+        ]
+
+    def _distinct(self, given: Cells) -> Cells:
+        place = self._grid.place(self._header.start + 1) if self._has_header else "--columns"
+        counts = Counter(given)
+        names = []
+        for column, name in enumerate(given, 1):
+            if counts[name] > 1 and has_usual_role(name):
+                raise InputError(f"{place}: two columns are called {shown(name)}")
+            names.append(
+                str(name) if name and counts[name] == 1 else f"column {column} {name}".strip()
+            )
+        if len(set(names)) < len(names):
+            raise InputError(f"{place}: give each column a name of its own")
+        return names
+
+    def _has_keys(self, cells: Cells) -> bool:
+        return all(column < len(cells) and cells[column] for column in self._keys)
+
+    def _is_no_row(self, number: int, cells: Cells) -> bool:
+        line = self._grid.text(number)
+        if (
+            _REMARK.match(line) and not re.match(r"#[A-Z/0]+[!?]", line)
+        ) or cells == self._header.cells:
+            return True
+        if _RULE.fullmatch("".join(cells)) or (self._is_ruled and "|" not in line):
+            return True
+        first = next(cell for cell in cells if cell).casefold().rstrip(":")
+        return not self._has_keys(cells) and first in _TOTALS
+
+    def _check_row(self, number: int, cells: Cells) -> None:
+        """A row that is too wide has had a cell cut in two, and the rest of it has moved."""
+        place, delimiter = self._grid.place(number), self._header.delimiter
+        width, named = len(self.names), self._num_named
+        is_cut = (
+            delimiter == ","
+            and (len(cells) > width or any(cells[named:]))
+            and any(a == "0" and b.isdigit() for a, b in itertools.pairwise(cells))
+        )
+        is_short = delimiter == " " and len(cells) < width and self._has_header
+        if is_cut or any(cells[width:]) or is_short:
+            hint = {
+                ",": "; put quotation marks round a name or a number that has a comma",
+                " ": "; put quotation marks round a name that has a space",
+            }.get(delimiter, "")
+            other = f"the header {named}" if self._has_header else f"--columns names {width}"
+            raise InputError(f"{place}: the row has {len(cells)} cells and {other}{hint}")
+        for column in self._keys:
+            if column >= len(cells) or not cells[column]:
+                line = shown(self._grid.text(number))
+                raise InputError(f"{place}: {shown(self.names[column])} is empty in {line}")
+
+
+def _is_unit(text: str) -> bool:
+    if re.search(r"\d", _DIGITS_OF_UNITS.sub("", text)):
+        return False
+    unit = parse_unit(text)
+    is_money = bool(MONEY.match(text.lower())) and len(text) > 1
+    return is_money or text in ("°", "deg", "degrees") or unit._replace(unknown=()) != NO_UNIT
+
+
+def _is_measured(name: str) -> bool:
+    return parse_heading(name).role not in (None, "id", "name", "fixed", "state")

@@ -1,0 +1,106 @@
+"""The lines above a research edge list: the numbers of nodes and links, then perhaps terminals."""
+
+from typing import NamedTuple
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.formats import sizes
+from reliopt.formats.notes import warn
+from reliopt.formats.tables.grid import Cells, Grid
+
+Rows = list[tuple[int, Cells]]
+
+
+class Preamble(NamedTuple):
+    """How many rows are no links, and the nodes and terminals that they declare."""
+
+    length: int = 0
+    nodes: tuple[str, ...] = ()
+    terminals: list[str] | None = None
+
+
+def find_preamble(grid: Grid, rows: Rows, first_line: str | None, notes: list[str]) -> Preamble:
+    """A line of counts that could also be a link stays one, unless `first_line` says "counts"."""
+    if first_line == "link" or len(rows) < 2:
+        return Preamble()
+    place = grid.place(rows[0][0])
+    length = 2 if len(rows[0][1]) == len(rows[1][1]) == 1 else 1
+    words = [cell for _, cells in rows[:length] for cell in cells]
+    if len(words) > 3 or not all(map(_is_count, words)):
+        if first_line:
+            raise InputError(
+                f"{place}: --first-line counts: {shown(' '.join(words))} are no counts"
+            )
+        return Preamble()
+
+    counts, rest = [int(word) for word in words], [cells for _, cells in rows[length:]]
+    for has_terminals in (False, True):
+        links = rest[has_terminals:]
+        ends = {end for cells in links for end in cells[:2]}
+        num_nodes = _num_nodes(counts, len(links), ends)
+        if num_nodes is None or (
+            has_terminals and (len(counts) < 2 or not ends.issuperset(rest[0]))
+        ):
+            continue
+        is_sure = not _is_like(words, links) or (has_terminals and not _is_like(rest[0], links))
+        is_apart = not ends.issuperset(words[:2]) and num_nodes == len(ends) and len(links) > 2
+        said = f"{place} is read as the numbers of nodes and links"
+        if has_terminals:
+            said += f", and {grid.place(rows[length][0])} as the terminals"
+        if first_line or is_sure:
+            notes.append(said)
+        elif is_apart and not has_terminals:
+            warn(notes, f"{said}; give --first-line link if it is a link, or --first-line counts")
+        else:
+            break
+        terminals = [str(name) for name in rest[0]] if has_terminals else None
+        return Preamble(length + has_terminals, numbered_nodes(num_nodes, ends), terminals)
+    else:
+        if first_line:
+            raise InputError(
+                f"{place}: --first-line counts: {shown(' '.join(words))} do not fit the "
+                f"{len(rest):,} lines below; is the file cut short?"
+            )
+        if _is_like(words, rest) or len(words) != 2 or len(rest) < 2:
+            return Preamble()
+    warn(
+        notes,
+        f"{place} is read as a link, but may be the counts of nodes and links: "
+        "give --first-line counts if so, or --first-line link",
+    )
+    return Preamble()
+
+
+def numbered_nodes(count: int, ends: set[str]) -> tuple[str, ...]:
+    """All the nodes, if some are on no link and the others are numbered from 0 or from 1."""
+    if count <= len(ends):
+        return ()
+    sizes.check_count(count, "nodes")
+    first = 0 if "0" in ends else 1
+    names = tuple(map(str, range(first, first + count)))
+    return names if ends.issubset(names) else ()
+
+
+def _num_nodes(counts: list[int], num_links: int, ends: set[str]) -> int | None:
+    """The count of the nodes, if the counts fit. Either of the two may come first."""
+    if len(counts) == 1:
+        readings = [(counts[0], num_links), (len(ends), counts[0])]
+    else:
+        readings = [(counts[0], counts[1]), (counts[1], counts[0]), (counts[0], counts[-1])]
+    largest = max((int(end) for end in ends if _is_count(end)), default=0)
+    for nodes, links in readings:
+        fits = nodes == len(ends) or max(len(ends), largest) <= nodes <= 2 * len(ends) > 0 < largest
+        if links == num_links > 0 and fits:
+            return nodes
+    return None
+
+
+def _is_like(cells: Cells, links: list[Cells]) -> bool:
+    """Whether the row could be one of these links."""
+    is_weight = len(cells) == 3 and cells[2] not in ("0", "1")
+    has_weights = any(len(link) > 2 and _is_count(link[2]) and int(link[2]) > 1 for link in links)
+    return any(len(link) == len(cells) for link in links) and (has_weights or not is_weight)
+
+
+def _is_count(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 10

@@ -1,0 +1,158 @@
+"""Rows of clean cells, from lines of text or from a workbook's sheet."""
+
+import contextlib
+import csv
+import itertools
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from reliopt.errors import InputError
+from reliopt.formats import sizes
+
+Cells = list[str]
+
+# How many rows that are not empty may stand above a header.
+ROWS_SEARCHED = 50
+
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060\xad]")
+# The apostrophe that keeps a spreadsheet from running a cell as a formula.
+_GUARDS = ("'=", "'+", "'-", "'@")
+
+
+class Opening(NamedTuple):
+    """One way to read a row near the top. `start` counts rows from 0."""
+
+    start: int
+    delimiter: str
+    cells: Cells
+
+
+class Grid(ABC):
+    """A table before it is known where it starts, or what parts its cells."""
+
+    @abstractmethod
+    def openings(self) -> Iterator[Opening]:
+        """Each of the top rows, in each way that it can be split."""
+
+    @abstractmethod
+    def rows(self, delimiter: str, start: int = 0) -> Iterator[tuple[int, Cells]]:
+        """The number and the cells of each row that is not empty."""
+
+    @abstractmethod
+    def text(self, number: int) -> str:
+        """The row as the user sees it."""
+
+    @abstractmethod
+    def place(self, number: int) -> str:
+        """How a message points at the row."""
+
+    def below(self, opening: Opening) -> Iterator[tuple[int, Cells]]:
+        return itertools.islice(self.rows(opening.delimiter, opening.start), 1, None)
+
+    def sample(self, opening: Opening, count: int) -> list[Cells]:
+        """The first rows below a possible header, as far as they can be split its way."""
+        rows: list[Cells] = []
+        with contextlib.suppress(InputError):
+            for _, cells in itertools.islice(self.below(opening), count):
+                rows.append(cells)
+        return rows
+
+
+class TextGrid(Grid):
+    """Delimited text. The delimiter " " stands for any spacing."""
+
+    def __init__(self, lines: Sequence[str]) -> None:
+        self.lines = lines
+
+    def openings(self) -> Iterator[Opening]:
+        filled = (index for index, line in enumerate(self.lines) if line.strip(" \t,;"))
+        for index in itertools.islice(filled, ROWS_SEARCHED):
+            for delimiter in "\t;,| ":
+                if delimiter in self.lines[index]:
+                    try:
+                        _, cells = next(self.rows(delimiter, index), (0, [""]))
+                    except InputError:
+                        continue
+                    yield Opening(index, delimiter, cells)
+
+    def rows(self, delimiter: str, start: int = 0) -> Iterator[tuple[int, Cells]]:
+        lines = self._tidied(delimiter, start)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        number = start + 1
+        try:
+            for cells in reader:
+                sizes.check_count(len(cells), "columns")
+                # Most rows are one printable word a cell, which no cleaning changes.
+                joined = "".join(cells)
+                if (
+                    not (joined.isascii() and joined.isprintable())
+                    or " " in joined
+                    or "'" in joined
+                ):
+                    cells = [clean(cell) for cell in cells]
+                if any(cells):
+                    yield number, cells
+                number = start + reader.line_num + 1
+        except csv.Error as error:
+            cause = (
+                "a cell is too long" if "limit" in str(error) else "quotation marks do not match"
+            )
+            raise InputError(f"line {number}: {cause}") from None
+
+    def text(self, number: int) -> str:
+        return self.lines[number - 1]
+
+    def place(self, number: int) -> str:
+        return f"line {number}"
+
+    def _tidied(self, delimiter: str, start: int) -> Iterator[str]:
+        after_quote = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
+        is_quoted = False
+        for line in itertools.islice(self.lines, start, None):
+            if delimiter == " ":
+                line = " ".join(line.split())
+            if '"' in line:
+                if not is_quoted and line.lstrip().startswith("# "):
+                    line = line.replace('"', "")
+                line = after_quote.sub('"', line)
+                is_quoted ^= line.count('"') % 2 == 1
+            yield line + "\n"
+
+
+class SheetGrid(Grid):
+    """A sheet, whose cells are apart already. It counts as parted by tabs."""
+
+    def __init__(self, name: str, cells: list[Cells]) -> None:
+        self.name = name
+        self._cells = cells
+        self._prefix = f"sheet {name!r:.60}, row "
+
+    def openings(self) -> Iterator[Opening]:
+        for number, cells in itertools.islice(self.rows("\t"), ROWS_SEARCHED):
+            yield Opening(number - 1, "\t", cells)
+
+    def rows(self, delimiter: str, start: int = 0) -> Iterator[tuple[int, Cells]]:
+        numbered = enumerate(itertools.islice(self._cells, start, None), start + 1)
+        return ((number, cells) for number, cells in numbered if any(cells))
+
+    def text(self, number: int) -> str:
+        return ", ".join(self._cells[number - 1])
+
+    def place(self, number: int) -> str:
+        return f"{self._prefix}{number}"
+
+
+def text_grid(text: str) -> TextGrid:
+    sizes.check_count(text.count("\n"), "lines")
+    return TextGrid(text.split("\n"))
+
+
+def clean(cell: str) -> str:
+    """The cell as it looks: without invisible marks, odd spacing or a formula's guard."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+    cell = " ".join(cell.split())
+    return cell[1:] if cell.startswith(_GUARDS) else cell

@@ -1,0 +1,218 @@
+"""Matrices with a row and a column for each node, full or triangular."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from reliopt.elements import shown, suggestion
+from reliopt.errors import InputError
+from reliopt.formats.attributes.headings import role_of
+from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
+from reliopt.formats.attributes.values import CURRENCY, flag_of, is_blank, is_number, to_decimal
+from reliopt.formats.choices import Choices
+from reliopt.formats.notes import warn
+from reliopt.formats.tables.grid import Cells, Grid, Opening
+from reliopt.formats.tables.links import table_network
+
+# Rows enough to tell a matrix from a list.
+_SAMPLE = 30
+_NO_LINK = frozenset({"inf", "infinity", "∞", ".", "\\"})
+_TOTALS = frozenset({"total", "sum", "degree"})
+
+
+class Entry(NamedTuple):
+    place: str
+    row: str
+    column: str
+    text: str
+
+
+def find_header(grid: Grid) -> Opening | None:
+    """The row whose names also begin the rows below. Its first cell is the corner."""
+    for opening in grid.openings():
+        if len(opening.cells) < 2 or opening.cells[0].startswith("#"):
+            continue
+        rows = [_trimmed(cells) for cells in grid.sample(opening, _SAMPLE)]
+        if len(rows) < 2:
+            continue
+        margin = min(_margin(cells) for cells in (opening.cells, *rows))
+        names, rows = _trimmed(opening.cells)[margin:], [cells[margin:] for cells in rows]
+        # R leaves the corner out, and so does a header that is aligned with spaces.
+        lacks_corner = names[:1] == rows[0][:1] or max(map(len, rows)) > len(names)
+        names = ["", *names] if lacks_corner else names
+        if _is_matrix(names, rows, lacks_corner):
+            return opening._replace(cells=[""] * margin + names)
+    return None
+
+
+def parse(grid: Grid, header: Opening, choices: Choices, notes: list[str]) -> RawNetwork:
+    """The network of a matrix with named rows and columns."""
+    rows = list(grid.below(header))
+    margin = min(_margin(cells) for _, cells in rows)
+    corner, *names = map(str, header.cells[margin:])
+    place = grid.place(header.start + 1)
+    labels = {str(cells[margin]): grid.place(number) for number, cells in rows}
+    _check_labels(names, [(grid.place(n), str(cells[margin])) for n, cells in rows], place)
+
+    def entries() -> Iterator[Entry]:
+        for number, cells in rows:
+            label, *values = cells[margin:]
+            if any(values[len(names) :]):
+                raise InputError(
+                    f"{grid.place(number)}: the row is longer than the matrix's header"
+                )
+            for name, text in zip(names, values):
+                if _TOTALS.isdisjoint((name.lower(), label.lower())):
+                    yield Entry(grid.place(number), str(label), name, text)
+
+    places = dict.fromkeys(names, place) | labels
+    nodes = [RawNode(at, name, {}) for name, at in places.items() if name.lower() not in _TOTALS]
+    notes.append(f"read as a matrix of {len(nodes):,} nodes")
+    return table_network(links_of(entries(), corner, choices, notes), header.delimiter, nodes)
+
+
+def is_bare_matrix(rows: list[Cells]) -> bool:
+    """Square, symmetric and all numbers, with one value down the diagonal."""
+    size = len(rows)
+    if size < 3 or any(len(cells) != size for cells in rows):
+        return False
+    if not all(is_number(cell) for cells in rows for cell in cells):
+        return False
+    is_symmetric = all(rows[i][j] == rows[j][i] for i in range(size) for j in range(i))
+    is_upper = size > 3 and not any(_is_link(rows[i][j]) for i in range(size) for j in range(i))
+    return (is_symmetric or is_upper) and {_number(rows[i][i]) for i in range(size)} in ({0}, {1})
+
+
+def parse_bare(
+    grid: Grid, rows: list[tuple[int, Cells]], delimiter: str, choices: Choices, notes: list[str]
+) -> RawNetwork:
+    """The network of a matrix without names. Its nodes are 1, 2, and so on."""
+    nodes = [RawNode(grid.place(number), str(row), {}) for row, (number, _) in enumerate(rows, 1)]
+    entries = (
+        Entry(node.place, str(node.key), str(column), text)
+        for node, (_, cells) in zip(nodes, rows)
+        for column, text in enumerate(cells, 1)
+    )
+    said = f"read as the matrix of the nodes 1 to {len(rows)}"
+    if len(rows) == 3:
+        warn(notes, f"{said}; if each line is a link, give --columns u,v,p")
+    else:
+        notes.append(said)
+    return table_network(links_of(entries, "", choices, notes), delimiter, nodes)
+
+
+def links_of(
+    entries: Iterable[Entry], title: str, choices: Choices, notes: list[str]
+) -> list[RawLink]:
+    """A link for each pair of nodes with a value other than 0, on either side of the diagonal."""
+    given: dict[tuple[str, str], Entry] = {}
+    links: list[Entry] = []
+    for entry in entries:
+        if entry.row == entry.column or not _is_link(entry.text):
+            continue
+        given[entry.row, entry.column] = entry
+        mirror = given.get((entry.column, entry.row))
+        if mirror is None or choices.both_ways == "keep":
+            links.append(entry)
+        elif _number(mirror.text) != _number(entry.text):
+            raise InputError(
+                f"{entry.place}: {shown(entry.row)} to "
+                f"{shown(entry.column)} is {shown(entry.text)}, "
+                f"but the other way it is {shown(mirror.text)}, and links have no direction: "
+                "make them alike, or give --both-ways keep if they are two links"
+            )
+    one_way = [entry for (row, column), entry in given.items() if (column, row) not in given]
+    if 0 < len(one_way) < len(given) and choices.both_ways is None:
+        entry = one_way[0]
+        warn(
+            notes,
+            f"{entry.place}: the matrix joins {shown(entry.row)} to {shown(entry.column)} but not "
+            "the other way, which is read as a link; --both-ways merge confirms that",
+        )
+    name = _meaning([entry.text for entry in links], title, choices, notes)
+    return [
+        RawLink(
+            f"{entry.place}, column {shown(entry.column)}",
+            entry.row,
+            entry.column,
+            {name: entry.text} if name else {},
+        )
+        for entry in links
+    ]
+
+
+def _meaning(texts: list[str], title: str, choices: Choices, notes: list[str]) -> str | None:
+    """What to call the cells' values, or None if they only mark the links."""
+    named = choices.p_attr or choices.q_attr or choices.cost_attr
+    if role_of(title) not in (None, "id", "name"):
+        return title
+    if named or all(flag_of(text) or _number(text) == 1 for text in texts):
+        return named
+    if all(isinstance(number := _number(text), float) and number <= 1 for text in texts):
+        return "p"
+    warn(
+        notes,
+        "each cell of the matrix that is not 0 is one link, and its value is not used: "
+        "say what it is in the corner, as in 'Availability (%)', or give --cost-attr value",
+    )
+    return "value"
+
+
+def _is_matrix(names: Cells, rows: list[Cells], lacks_corner: bool) -> bool:
+    corner, *columns = names
+    labels = [cells[0] for cells in rows]
+    values = [cell for cells in rows for cell in cells[1:] if cell]
+    shared = len(set(labels) & set(columns))
+    if is_number(corner) or shared < 2 or not all(labels) or not values:
+        return False
+    if sum(map(_is_value, values)) < 0.7 * len(values):
+        return False
+    if any(map(is_number, columns)):
+        return len(set(labels)) == len(labels) == shared and (len(columns) > 2 or not corner)
+    # A triangle may leave out its empty row, and a slip in one name is to be reported.
+    return 2 * shared >= len(labels) and (lacks_corner or len(rows) <= len(columns) + 1)
+
+
+def _check_labels(names: Cells, labels: list[tuple[str, str]], header_place: str) -> None:
+    for found in ([(header_place, name) for name in names], labels):
+        seen = set()
+        for place, name in found:
+            if not name or name in seen:
+                raise InputError(
+                    f"{place}: the matrix has the name {shown(name)} twice, or an empty one"
+                )
+            seen.add(name)
+    rows = [label for _, label in labels if label.lower() not in _TOTALS]
+    columns = [name for name in names if name.lower() not in _TOTALS]
+    # A triangle without its diagonal has no first row and no last column, or the reverse.
+    if rows[:-1] == columns[1:] or rows[1:] == columns[:-1]:
+        return
+    for place, label in labels:
+        if label in rows and label not in columns:
+            hint = suggestion(label, columns)
+            raise InputError(f"{place}: no column of the matrix is called {shown(label)}{hint}")
+
+
+def _is_value(text: str) -> bool:
+    is_amount = is_number(CURRENCY.sub("", text).replace(",", "").replace(" ", ""))
+    return is_amount or is_number(text) or flag_of(text) is not None or text.lower() in _NO_LINK
+
+
+def _is_link(text: str) -> bool:
+    if is_blank(text) or text.lower() in _NO_LINK or flag_of(text) is False:
+        return False
+    return _number(text) != 0
+
+
+def _number(text: str) -> float | str:
+    if not is_number(text):
+        return text.lower()
+    return to_decimal(text.removesuffix("%").rstrip(), "a cell", -2 if text.endswith("%") else 0)
+
+
+def _margin(cells: Cells) -> int:
+    return sum(1 for _ in itertools.takewhile(lambda cell: not cell, cells))
+
+
+def _trimmed(cells: Cells) -> Cells:
+    return cells[: len(cells) - _margin(cells[::-1])]

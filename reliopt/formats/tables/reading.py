@@ -1,0 +1,44 @@
+"""Which kind of table a grid is: a matrix, links under a header, or a bare list."""
+
+from reliopt.errors import InputError
+from reliopt.formats.attributes.raw import RawNetwork
+from reliopt.formats.choices import Choices
+from reliopt.formats.tables import edge_list, ends, links, matrix, side_tables
+from reliopt.formats.tables.grid import Grid
+
+
+def parse(grid: Grid, choices: Choices, notes: list[str], allows_sites: bool = False) -> RawNetwork:
+    """The network of the grid. With `allows_sites`, it may be a table of nodes and no more."""
+    if choices.columns is not None:
+        if allows_sites and not ends.end_columns(list(choices.columns)):
+            return RawNetwork(
+                [], [], node_table=side_tables.parse_named(grid, choices.columns, notes)
+            )
+        return edge_list.parse(grid, choices, notes)
+    if choices.ends is None and (opening := matrix.find_header(grid)):
+        return matrix.parse(grid, opening, choices, notes)
+
+    if header := ends.find_header(grid, choices.ends, notes):
+        network = links.parse(grid, header, notes)
+    elif choices.ends is not None:
+        raise ends.unknown_ends(grid, choices.ends)
+    elif not side_tables.is_site_table(grid):
+        network = edge_list.parse(grid, choices, notes)
+    elif allows_sites:
+        return RawNetwork([], [], node_table=side_tables.parse(grid, "node", notes))
+    else:
+        raise InputError(
+            "this is a table of sites, with no links: `reliopt candidates` proposes links "
+            "between them, and --nodes sets it beside a table of links"
+        )
+    if choices.ends is None:
+        links.check_ends(network, notes)
+    return network
+
+
+def has_links(grid: Grid, choices: Choices) -> bool:
+    """Whether a header shows that the grid holds links."""
+    try:
+        return bool(ends.find_header(grid, choices.ends, []) or matrix.find_header(grid))
+    except InputError:
+        return True

@@ -1,0 +1,122 @@
+"""Tables of nodes and of risks, which stand beside a table of links."""
+
+import re
+from collections.abc import Sequence
+
+from reliopt.errors import InputError
+from reliopt.formats import sizes
+from reliopt.formats.attributes.headings import parse_heading
+from reliopt.formats.attributes.positions import position_columns
+from reliopt.formats.attributes.probabilities import GIVE_A_PROBABILITY
+from reliopt.formats.attributes.raw import Row, Table
+from reliopt.formats.attributes.units import plain_text
+from reliopt.formats.attributes.values import is_number
+from reliopt.formats.failures.nodes import TERMINAL
+from reliopt.formats.failures.risks import member_kind
+from reliopt.formats.tables.body import Body
+from reliopt.formats.tables.edge_list import without_remarks
+from reliopt.formats.tables.ends import end_columns, headings
+from reliopt.formats.tables.grid import Cells, Grid, Opening
+
+# The headings of the column that names a row, the likelier first.
+_KEYS = {
+    "node": "name node site label city town station substation location place pop bus router "
+    "standort knoten ort stadt nom noeud ville nombre nodo sitio ciudad nome naam id code",
+    "risk": "id risk srlg sharedrisk riskgroup name duct trench conduit group hazard event "
+    "risiko risque riesgo rischio",
+}
+
+
+def parse(grid: Grid, owner: str, notes: list[str]) -> Table:
+    """The table of each "node" or each "risk"."""
+    header = find_header(grid, owner)
+    if header is None:
+        example = "name, latitude, longitude, availability, terminal"
+        example = example if owner == "node" else "risk, q, links"
+        raise InputError(f"a table of {owner}s needs a header, such as: {example}")
+    return _table(Body(grid, header, [_key(header.cells, owner)], notes), header, owner)
+
+
+def parse_named(grid: Grid, columns: Sequence[str], notes: list[str]) -> Table:
+    """A table of nodes with no header, whose columns the user has named."""
+    grid, delimiter, _ = without_remarks(grid)
+    header = Opening(0, delimiter, ["" if name == "-" else name for name in columns])
+    return _table(Body(grid, header, [_key(header.cells, "node")], notes, False), header, "node")
+
+
+def find_header(grid: Grid, owner: str) -> Opening | None:
+    """The first row that says something of a node or a risk, or else one that only names them."""
+    named = None
+    for opening in headings(grid):
+        cells = opening.cells
+        if any(map(is_number, cells)) or (opening.delimiter == " " and not _fits(grid, opening)):
+            continue
+        if sum(map(bool, cells)) > 1 and _describes(cells, owner):
+            return opening
+        if named is None and _named_key(cells, owner) is not None and _fits(grid, opening):
+            named = opening
+    return named or _single_column(grid, owner)
+
+
+def is_site_table(grid: Grid) -> bool:
+    """Whether the rows have positions, and are not links."""
+    header = find_header(grid, "node")
+    return bool(header and position_columns(header.cells) and not end_columns(header.cells))
+
+
+def _table(body: Body, header: Opening, owner: str) -> Table:
+    key = body.names[_key(header.cells, owner)]
+    rows = [Row(*record) for record in body.records()]
+    sizes.check_count(len(rows), "nodes")
+    if not rows and owner == "node":
+        raise InputError("the table has no nodes")
+    return Table(body.names, key, rows, header.delimiter)
+
+
+def _describes(names: Cells, owner: str) -> bool:
+    found = [parse_heading(name, owner) for name in names]
+    if any(heading.role in GIVE_A_PROBABILITY for heading in found):
+        return True
+    if owner == "risk":
+        return any(map(member_kind, names))
+    return bool(position_columns(names)) or any(heading.name in TERMINAL for heading in found)
+
+
+def _fits(grid: Grid, opening: Opening) -> bool:
+    """Whether the row below splits into as many cells, as it would not under a title."""
+    below = grid.sample(opening, 1)
+    is_prose = opening.delimiter == " " and re.search("[,;\t]", grid.text(opening.start + 1))
+    return bool(below) and len(below[0]) == len(opening.cells) and not is_prose
+
+
+def _single_column(grid: Grid, owner: str) -> Opening | None:
+    try:
+        number, cells = next(grid.rows("\t"), (1, []))
+    except InputError:
+        return None
+    is_named = len(cells) == 1 and _named_key(cells, owner) is not None
+    return Opening(number - 1, "\t", cells) if is_named else None
+
+
+def _named_key(names: Cells, owner: str) -> int | None:
+    words = [re.sub(r"[\W_]", "", plain_text(name)) for name in names]
+    for key in _KEYS[owner].split():
+        for spelling in (key, key + "name", key + "id", key + "s" * (owner == "node")):
+            if spelling in words:
+                return words.index(spelling)
+    return None
+
+
+def _key(names: Cells, owner: str) -> int:
+    """The column with a usual heading for names, or else the first that holds nothing else."""
+    if (column := _named_key(names, owner)) is not None:
+        return column
+    taken = position_columns(names) or ()
+    for column, name in sorted(enumerate(names), key=lambda item: not item[1]):
+        heading = parse_heading(name, owner)
+        is_other = (
+            heading.role or heading.name in TERMINAL or (owner == "risk" and member_kind(name))
+        )
+        if not is_other and name not in taken:
+            return column
+    raise InputError(f"the table of {owner}s needs a column of their names")

@@ -1,0 +1,33 @@
+"""The links as CSV or TSV."""
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from reliopt.files import csv_text
+from reliopt.formats.attributes.values import is_number
+from reliopt.formats.layouts import link_layouts
+from reliopt.instance import Instance
+
+
+def renderings(instance: Instance, is_design: bool, delimiter: str) -> Iterator[str]:
+    """The edges of the instance and nothing else of it, in each layout."""
+    for layout in link_layouts(instance, is_design, ("u", "v")):
+        # A table that came with semicolons has decimal commas, and goes back to such a spreadsheet.
+        own = ";" if delimiter == "," and layout.delimiter == ";" else delimiter
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter=own, lineterminator="\n")
+        writer.writerow(_cell(name, True) for name in layout.columns)
+        for row in layout.rows:
+            writer.writerow(
+                _cell(row.get(name, ""), name in layout.names) for name in layout.columns
+            )
+        yield text.getvalue()
+
+
+def _cell(value: Any, is_name: bool) -> Any:
+    if not isinstance(value, str) or (not is_name and is_number(value)):
+        return value
+    # A bare carriage return is not quoted, and would start a row with whatever follows it.
+    return csv_text(value.replace("\r\n", "\n").replace("\r", "\n"))

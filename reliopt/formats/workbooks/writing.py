@@ -1,0 +1,142 @@
+"""An instance as a workbook, with sheets for its links, nodes, risks and settings."""
+
+import html
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from reliopt.formats.layouts import Layout, link_layouts, node_layout, risk_layout, typed
+from reliopt.formats.records import present
+from reliopt.instance import Instance
+
+Sheets = dict[str, list[list[Any]]]
+
+_ODS_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
+_ODF = "urn:oasis:names:tc:opendocument:xmlns"
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class _Percent(NamedTuple):
+    share: float
+
+
+def renderings(instance: Instance, is_design: bool, extension: str) -> Iterator[bytes]:
+    """The workbook, in each layout of the links."""
+    others: Sheets = {}
+    nodes = node_layout(instance)
+    ends = {end for edge in instance.edges for end in (edge.u, edge.v)}
+    if len(nodes.columns) > 1 or len(ends) < instance.num_nodes:
+        others["Nodes"] = _cells(nodes)
+    if instance.risks:
+        others["Risks"] = _cells(risk_layout(instance))
+    limits = {"max_edges": instance.max_edges, "budget": instance.budget}
+    if settings := present(name=instance.name, **limits, survivors=instance.survivors or None):
+        others["Settings"] = [list(item) for item in settings.items()]
+    for layout in link_layouts(instance, is_design, ("from", "to")):
+        yield (_excel if extension == ".xlsx" else _open_document)(
+            {"Links": _cells(layout)} | others
+        )
+
+
+def _cells(layout: Layout) -> list[list[Any]]:
+    rows = [
+        [
+            row.get(name) if name in layout.names else _value(row.get(name), layout)
+            for name in layout.columns
+        ]
+        for row in layout.rows
+    ]
+    return [list(layout.columns), *rows]
+
+
+def _value(cell: Any, layout: Layout) -> Any:
+    """Numbers that came as text go back as numbers, so that they can be summed."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell.replace(",", ".") if layout.delimiter == ";" else cell
+    number = typed(text.removesuffix("%"))
+    if isinstance(number, str):
+        return cell
+    return _Percent(float(Decimal(text[:-1]).scaleb(-2))) if text.endswith("%") else number
+
+
+def _excel(sheets: Sheets) -> bytes:
+    from xlsxwriter import Workbook
+
+    file = io.BytesIO()
+    with Workbook(file, {"in_memory": True}) as book:
+        bold, percent = (
+            book.add_format({"bold": True}),
+            book.add_format({"num_format": "0.00####%"}),
+        )
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for row, cells in enumerate(rows):
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, bool):
+                        sheet.write_boolean(row, column, cell)
+                    elif isinstance(cell, _Percent):
+                        sheet.write_number(row, column, cell.share, percent)
+                    # XlsxWriter keeps 16 digits, so a number that needs 17 is written as text.
+                    elif (
+                        isinstance(cell, int | float)
+                        and abs(cell) < 1e300
+                        and float(f"{cell:.16g}") == cell
+                    ):
+                        sheet.write_number(row, column, cell)
+                    elif cell is not None:
+                        is_heading = row == 0 and name != "Settings"
+                        sheet.write_string(
+                            row, column, _excel_text(str(cell)), bold if is_heading else None
+                        )
+            sheet.autofit()
+    return file.getvalue()
+
+
+def _excel_text(text: str) -> str:
+    """XlsxWriter takes text between <r> and </r> for markup of its own, and leaves it unescaped."""
+    return text + " " if text.startswith("<r>") else text
+
+
+def _open_document(sheets: Sheets) -> bytes:
+    tables = "".join(
+        f'<table:table table:name="{name}">'
+        + "".join(
+            f"<table:table-row>{''.join(map(_open_cell, row))}</table:table-row>" for row in rows
+        )
+        + "</table:table>"
+        for name, rows in sheets.items()
+    )
+    start = '<?xml version="1.0" encoding="UTF-8"?>\n'
+    spaces = " ".join(f'xmlns:{name}="{_ODF}:{name}:1.0"' for name in ("office", "table", "text"))
+    parts = {
+        "content.xml": f'<office:document-content {spaces} office:version="1.2"><office:body>'
+        f"<office:spreadsheet>{tables}</office:spreadsheet></office:body></office:document-content>",
+        "META-INF/manifest.xml": f'<manifest:manifest xmlns:manifest="{_ODF}:manifest:1.0" '
+        'manifest:version="1.2">'
+        f'<manifest:file-entry manifest:full-path="/" manifest:media-type="{_ODS_TYPE}"/>'
+        '<manifest:file-entry manifest:full-path="content.xml" manifest:media-type="text/xml"/>'
+        "</manifest:manifest>",
+    }
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", _ODS_TYPE)
+        for name, xml in parts.items():
+            archive.writestr(name, start + xml, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def _open_cell(cell: Any) -> str:
+    if cell is None:
+        return "<table:table-cell/>"
+    if isinstance(cell, bool):
+        value = f'"boolean" office:boolean-value="{str(cell).lower()}"'
+    elif isinstance(cell, _Percent):
+        value, cell = f'"percentage" office:value="{cell.share}"', f"{100 * cell.share:.12g}%"
+    else:
+        value = '"string"' if isinstance(cell, str) else f'"float" office:value="{cell}"'
+    text = html.escape(_NOT_XML.sub("\ufffd", str(cell)))
+    return f"<table:table-cell office:value-type={value}><text:p>{text}</text:p></table:table-cell>"
