@@ -9,7 +9,7 @@ import click
 
 from reliopt.cli.exits import exit_code
 from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
-from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.reading_options import load, reading_options, side_files
 from reliopt.cli.solver_options import limit_options, stopping_options
 from reliopt.cli.tradeoff_text import tradeoff_text
 from reliopt.files import csv_text, to_json, write_atomically
@@ -52,7 +52,7 @@ def command(
     """
     if as_json and as_csv:
         raise click.UsageError("--json and --csv exclude each other; -o writes the other")
-    check_outputs(file, output, picture=plot)
+    check_outputs(file, output, picture=plot, also_read=side_files(reading))
     instance = load(file, reading)
     options["verbose"] = shows_progress(verbose)
     with naming(file):
