@@ -12,7 +12,7 @@ from reliopt.cli import exits
 from reliopt.errors import InputError, RelioptError
 from reliopt.version import VERSION
 
-COMMANDS = ("solve", "evaluate", "tradeoff", "generate", "convert", "batch", "report")
+COMMANDS = ("solve", "evaluate", "tradeoff", "generate", "candidates", "convert", "batch", "report")
 
 
 class _Commands(click.Group):

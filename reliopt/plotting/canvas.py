@@ -62,7 +62,7 @@ class Canvas:
         """Frame what was drawn, and add the nodes' names, the title and the legend."""
         ax, instance = self.ax, self.instance
         meta = instance.meta if isinstance(instance.meta, dict) else {}
-        ax.set_aspect(_map_aspect(self._points) if meta.get("positions") == "degrees" else 1)
+        ax.set_aspect(_map_aspect(self._points) if instance.positions == "degrees" else 1)
         _frame(ax, np.concatenate([self._points, *self.curves.values()]))
         if meta.get("y_axis") == "down":
             ax.invert_yaxis()

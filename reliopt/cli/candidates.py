@@ -1,0 +1,64 @@
+"""`reliopt candidates`."""
+
+from typing import Any
+
+import click
+
+from reliopt.cli.output import check_outputs, tell
+from reliopt.cli.reading_options import reading_options, side_files
+from reliopt.formats import write
+from reliopt.formats.instance_json import instance_text
+from reliopt.tasks.candidates import candidates
+from reliopt.tasks.positions import POSITIONS
+
+
+@click.command("candidates")
+@click.argument("file")
+@click.option("--cost-per-km", type=float, required=True, metavar="C", help="Cost of a km of link.")
+@click.option(
+    "--q-per-km", type=float, required=True, metavar="Q", help="A link has q = 1 - exp(-Q * km)."
+)
+@click.option(
+    "--cost-per-link", type=float, default=0.0, metavar="C", help="Set-up cost of a link."
+)
+@click.option(
+    "--detour",
+    type=float,
+    default=1.0,
+    show_default=True,
+    metavar="FACTOR",
+    help="How much longer a route is than the straight line.",
+)
+@click.option("--nearest", type=int, metavar="K", help="Only each site's K nearest.")
+@click.option("--max-km", type=float, metavar="D", help="Only links of at most D km.")
+@click.option("--links", metavar="FILE", help="Links that exist, beside a table of sites.")
+@click.option("--positions", type=click.Choice(POSITIONS), help="What x and y are in.")
+@click.option("--budget", type=float, help="Write this budget into the instance.")
+@reading_options
+@click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+def command(file: str, output: str | None, reading: dict[str, Any], **options: Any) -> None:
+    """Make every pair of sites a candidate link.
+
+    FILE is a table of sites (a name, with latitude and longitude or with x and y in km), or a
+    network with positions. Its own links stay, fixed and free.
+
+    \b
+    Example:
+      reliopt candidates instances/islands.csv --cost-per-km 40 --q-per-km 1e-4 -o net.json
+      reliopt solve net.json --budget 15000 --plot design.png
+    """
+    check_outputs(file, output, also_read=[*side_files(reading), options["links"] or file])
+    notes: list[str] = []
+    instance = candidates(file, notes=notes, **options, **reading)
+    for note in notes:
+        tell(note, f"{file}: ")
+    if output is None:
+        click.echo(instance_text(instance), nl=False)
+        return
+    write(instance, output)
+    own = sum(edge.fixed for edge in instance.edges)
+    click.echo(
+        f"Wrote {output}: {instance.num_nodes:,} sites, {own:,} fixed links, "
+        f"{instance.num_edges - own:,} candidates",
+        err=True,
+    )

@@ -1,0 +1,49 @@
+"""Whether a network's positions are degrees or km. The wrong one makes distances 100 times off."""
+
+from reliopt.elements import shown
+from reliopt.errors import InputError
+from reliopt.instance import Instance
+
+POSITIONS = ("degrees", "km")
+
+# A map lies further from 0°, 0° than this many times its own width. Plans in km start near 0.
+_MAP_OFFSET = 1.5
+
+
+def kind_of_positions(instance: Instance, said: str | None, notes: list[str]) -> str:
+    """What the user `said`, or else the file. Any doubt is a warning or an error."""
+    if said not in (None, *POSITIONS):
+        raise InputError(f"positions must be {' or '.join(POSITIONS)}, not {shown(said)}")
+    points = {n.id: (n.x, n.y) for n in instance.nodes if n.x is not None and n.y is not None}
+    if len(points) < 2:
+        raise InputError(
+            "at least two sites need a position: latitude and longitude, or x and y in km"
+        )
+    strays = [name for name, (x, y) in points.items() if not (-180 <= x <= 360 and abs(y) <= 90)]
+    kind = said or instance.positions
+    if kind == "degrees" and strays:
+        x, y = points[strays[0]]
+        raise InputError(
+            f"the site {shown(strays[0])} is not on Earth, at longitude {x:g} and latitude {y:g}"
+        )
+    if kind and (said or kind == "degrees"):
+        return kind
+
+    is_like_map = not strays and _lies_far_out(list(points.values()))
+    remedy = "say which with --positions degrees or --positions km"
+    if kind is None and is_like_map:
+        raise InputError(f"the positions look like degrees, but the file does not say: {remedy}")
+    if kind is None and isinstance(instance.meta, dict) and instance.meta.get("y_axis") == "down":
+        raise InputError(
+            "the positions are those of a drawing; if they are km, give --positions km"
+        )
+    if is_like_map:
+        notes.append(f"warning: x and y are taken as km, but could be degrees: {remedy}")
+    elif kind is None:
+        notes.append(f"warning: the positions have no unit, and are taken as km: {remedy}")
+    return "km"
+
+
+def _lies_far_out(points: list[tuple[float, float]]) -> bool:
+    width = max(max(axis) - min(axis) for axis in zip(*points))
+    return max(abs(value) for point in points for value in point) > _MAP_OFFSET * width
