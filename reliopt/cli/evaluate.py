@@ -9,7 +9,7 @@ from reliopt.cli.evaluation_text import evaluation_text, unreliability_text
 from reliopt.cli.exits import INTERRUPTED
 from reliopt.cli.gathering import gathered
 from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
-from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.reading_options import load, reading_options, side_files
 from reliopt.files import to_json
 from reliopt.formats import read_design
 from reliopt.formats.decoding import naming
@@ -76,8 +76,7 @@ def command(
       reliopt evaluate instances/campus.csv --importance
       reliopt evaluate instances/backbone.json --weakest 5 --plot weakest.png
     """
-    for source in filter(None, (file, design)):
-        check_outputs(source, picture=plot)
+    check_outputs(file, picture=plot, also_read=[*side_files(reading), *filter(None, [design])])
     instance = load(file, reading)
     selected = None if design is None else read_design(design)
     if plot:

@@ -39,7 +39,7 @@ def _exact_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
 
 def _estimated_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
     value, error = evaluation.unreliability, evaluation.standard_error
-    proven = ("Proven", f"the unreliability is {_between(*evaluation.unreliability_interval)}")
+    proven = ("Proven", f"the unreliability is {between(*evaluation.unreliability_interval)}")
     if not _known_digits(value, error):
         return [("Unreliability", "not known to one digit"), proven]
     minutes = evaluation.downtime_minutes_per_year
@@ -79,7 +79,7 @@ def _about(value: float, error: float, most_digits: int = _MOST_DIGITS) -> str:
     return f"about {value:#.{digits}g}".replace(".e", "e").rstrip(".")
 
 
-def _between(low: float, high: float) -> str:
+def between(low: float, high: float) -> str:
     """Rounded outwards, two digits after the first that differs."""
     digits = min(_known_digits(high, (high - low) / 3), _MOST_DIGITS) + 2
     ends = [

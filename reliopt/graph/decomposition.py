@@ -56,7 +56,7 @@ class Roles(NamedTuple):
     vital: Sequence[int]  # the parts that have to work, whatever else does
 
 
-def decompose(ends: Ends) -> Decomposition:
+def decompose(ends: Ends, is_balanced: bool = True) -> Decomposition:
     """Reduce a connected multigraph as far as it goes, in linear time."""
     builder = _Builder(len(ends))
     left = builder.reduce([Link(u, v, e) for e, (u, v) in enumerate(ends) if u != v])
@@ -66,10 +66,10 @@ def decompose(ends: Ends) -> Decomposition:
         for block in blocks([(link.u, link.v) for link in left])
     )
     cores = [core for core in reduced if core]
-    return builder.finish(cores, [e for e, (u, v) in enumerate(ends) if u == v])
+    return builder.finish(cores, [e for e, (u, v) in enumerate(ends) if u == v], is_balanced)
 
 
-def decompose_by_roles(ends: Ends, roles: Roles) -> Decomposition:
+def decompose_by_roles(ends: Ends, roles: Roles, is_balanced: bool = True) -> Decomposition:
     """The same for any graph and any terminals, with one core at most.
 
     `num_edges` then counts all elements, and `loops` has every edge that is on no path between
@@ -97,7 +97,8 @@ def decompose_by_roles(ends: Ends, roles: Roles) -> Decomposition:
     alone = set(roles.terminals).difference(removed, *(link[:2] for link in core))
     if core or len(alone) > 1:
         core += [Link(node, node, len(ends) + node) for node in sorted(alone)]
-    return builder.finish([core] if core else [], [e for e in range(len(ends)) if e not in useful])
+    useless = [e for e in range(len(ends)) if e not in useful]
+    return builder.finish([core] if core else [], useless, is_balanced)
 
 
 # How a node is removed: it has to be reached, it may be passed by, or else its own part.
@@ -148,12 +149,12 @@ class _Builder:
                 self.closed.extend(neighbours.values())
         return [Link(u, v, part) for u in around for v, part in around[u].items() if u < v]
 
-    def finish(self, cores: list[list[Link]], loops: list[int]) -> Decomposition:
+    def finish(self, cores: list[list[Link]], loops: list[int], is_balanced: bool) -> Decomposition:
         root = None
         for part in self.closed:
             root = part if root is None else self.compose(JOIN, root, part)
-        if not self.steps:
-            return Decomposition(self.num_edges, [], root, cores, loops)
+        if not is_balanced:
+            return Decomposition(self.num_edges, self.steps, root, cores, loops)
         tops = [link.part for core in cores for link in core] + ([] if root is None else [root])
         steps, renamed = _balance(self.num_edges, self.steps, tops)
         return Decomposition(

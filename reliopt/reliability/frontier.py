@@ -111,7 +111,9 @@ class Frontier:
             chances = np.fromiter(chain.from_iterable(self._chances), float).reshape(-1, 2)
             self._program = operations.reshape(-1, 5), np.array(self.plan.starts), chances
         if self._buffers is None or 2 * count > self._buffers.masses.shape[1]:
-            self._buffers = self._grown(max(_FIRST_CAPACITY, 4 * count))
+            self._buffers = self._grown(
+                int(max(_FIRST_CAPACITY, 2 * count, min(4 * count, 2 * room)))
+            )
         buffers = self._buffers
         room = int(max(count, min(room, buffers.masses.shape[1] // 2)))
         self.stage, size, left = compiled(run_stages, self._check)(
@@ -123,6 +125,8 @@ class Frontier:
         self.targets = buffers.targets[: 2 * count]
 
     def _grown(self, capacity: int) -> Buffers:
+        self.keys, self.masses = self.keys.copy(), self.masses.copy()
+        self.targets, self._buffers = self.targets[:0].copy(), None  # frees the old ones first
         words, table = self.plan.layout.words, table_size(capacity // 2)
         self._check(capacity * (16 * words + 20) + 4 * table)
         keys, masses = np.empty((2, capacity, words), np.int64), np.empty((2, capacity))

@@ -23,6 +23,9 @@ Design = bytes  # one byte an edge: 1 if it is chosen
 # and the search is not.
 ONE_PASS = 0.005
 
+# A value has no use for a shallow tree, unless it has more edges than this, whose rounding adds up.
+_LONG_CHAIN = 500
+
 
 def unchecked(_bytes_wanted: float) -> None:
     """The check of a caller with no limits."""
@@ -46,6 +49,7 @@ class Network:
     ) -> None:
         self.num_nodes, self.ends, self.states, self.failures = num_nodes, ends, states, failures
         self._sweep: Sweep | None = None
+        self._is_balanced = True
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
@@ -55,10 +59,12 @@ class Network:
         return cls(len(index), ends, states, Failures.of(instance))
 
     def restricted(self, design: Design) -> "Network":
-        """The design's own graph: every node, and the chosen edges."""
+        """The design's own graph, to be evaluated: every node, and the chosen edges."""
         ends, states = list(compress(self.ends, design)), list(compress(self.states, design))
         failures = self.failures and self.failures.restricted(design)
-        return Network(self.num_nodes, ends, states, failures)
+        own = Network(self.num_nodes, ends, states, failures)
+        own._is_balanced = len(ends) > _LONG_CHAIN
+        return own
 
     @cached_property
     def any_failures(self) -> Failures:
@@ -90,8 +96,8 @@ class Network:
     def tree(self) -> Decomposition:
         """Meaningless for a hopeless network."""
         if self.failures is None:
-            return decompose(self.ends)
-        return decompose_by_roles(self.ends, self.failures.roles)
+            return decompose(self.ends, self._is_balanced)
+        return decompose_by_roles(self.ends, self.failures.roles, self._is_balanced)
 
     @cached_property
     def breadth(self) -> Breadth:

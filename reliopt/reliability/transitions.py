@@ -112,7 +112,9 @@ def _join(layout: Layout, batch: Words, span: Any, one: int, other: int, leaves_
     for i in span:
         a, b = (batch[word_a, i] >> shift_a) & mask, (batch[word_b, i] >> shift_b) & mask
         batch[FIRST, i] = b ^ (a ^ b) * (leaves_at[a >> marks] < leaves_at[b >> marks])
-        batch[SECOND, i] = (a ^ b) * (batch[ALLOWED, i] & (a != 0) & (b != 0))
+        batch[SECOND, i] = (a ^ b) * batch[ALLOWED, i]
+        if marks:
+            batch[SECOND, i] *= (a != 0) & (b != 0)
     # Now FIRST is the field that goes, and SECOND its difference from the one that stays.
     for word in range(layout.words):
         if marks:
@@ -123,7 +125,7 @@ def _join(layout: Layout, batch: Words, span: Any, one: int, other: int, leaves_
         for i in span:
             dropped, change = batch[FIRST, i], batch[SECOND, i]
             goes = _zero_fields(layout, batch[word, i] ^ dropped * ones)
-            batch[word, i] ^= goes * (change & ~(dropped & marks))
+            batch[word, i] ^= goes * (change & ~(dropped & 1) if marks else change)
 
 
 @kernel

@@ -12,7 +12,9 @@ _FIRST_ROOM, _FIRST_SAMPLE_ROOM = 256, 128
 _ENOUGH_SAMPLES = 8  # for a standard error that a run may stop on
 _SAMPLE_GROWTH = 1.2  # slow, so that a time limit wastes little and many samples are pooled
 _PROOF_GROWTH = 4.0
-_BYTES_OF_ROOM, _BYTES_OF_A_WORD = 300, 100  # for each state of room, with buffers as they grow
+
+# For each state of room: its masses and table, each word of its keys, and the choice of states.
+_STATE_BYTES, _WORD_BYTES, _THINNING_BYTES = 80, 48, 160
 _PROOF_WORK = 1.2e8  # states, or some ten seconds: what a proof may cost once the estimate will do
 
 
@@ -25,9 +27,12 @@ class Widening:
         self._proof_work = 0
 
     @property
-    def most_room(self) -> int:
-        words = self._valuation.sweep.plan.layout.words
-        return max(1, int(self._most_bytes / (_BYTES_OF_ROOM + _BYTES_OF_A_WORD * words)))
+    def exact_room(self) -> int:
+        return self._room(_STATE_BYTES)
+
+    @property
+    def _most_room(self) -> int:
+        return self._room(_STATE_BYTES + _THINNING_BYTES)
 
     def first_steps(self) -> Iterator[Callable[[], None]]:
         """To the exact value if it can be had, and else to a first interval and estimate.
@@ -62,15 +67,19 @@ class Widening:
             else:
                 self._sample()
 
+    def _room(self, state_bytes: int) -> int:
+        words = self._valuation.sweep.plan.layout.words
+        return max(1, int(self._most_bytes / (state_bytes + _WORD_BYTES * words)))
+
     def _try_exact(self) -> None:
         likely = max(MAX_PARTITIONS, self._valuation.sweep.partitions / 4)
         with suppress(TooWide):
-            self._valuation.find_exact(min(self.most_room, likely), MAX_SWEPT_PARTITIONS)
+            self._valuation.find_exact(min(self.exact_room, likely), MAX_SWEPT_PARTITIONS)
 
     def _first_look(self) -> None:
         valuation = self._valuation
         if not valuation.is_exact and not self._proofs:
-            self._prove(min(_FIRST_ROOM, self.most_room))
+            self._prove(min(_FIRST_ROOM, self._most_room))
         while not valuation.is_exact and len(valuation.samples) < _ENOUGH_SAMPLES:
             self._sample()
 
@@ -83,7 +92,7 @@ class Widening:
     def _sample(self) -> None:
         samples = self._valuation.samples
         room = ceil(_SAMPLE_GROWTH * samples[-1].room) if samples else _FIRST_SAMPLE_ROOM
-        self._valuation.sample(min(room, self.most_room))
+        self._valuation.sample(min(room, self._most_room))
 
     def _next_proof(self, precision: float) -> tuple[int, bool]:
         """The room for the next interval, or 0, and whether a good enough one may be affordable.
@@ -92,9 +101,9 @@ class Widening:
         as steep as the last one counts as within reach.
         """
         room, width = self._proofs[-1]
-        if room >= self.most_room:
+        if room >= self._most_room:
             return 0, False
-        affordable = min(self.most_room, _PROOF_WORK / len(self._valuation.sweep.plan.parts))
+        affordable = min(self._most_room, _PROOF_WORK / len(self._valuation.sweep.plan.parts))
         needed = inf  # the log of the factor on the room, by the last trend
         if len(self._proofs) > 1 and precision and 0 < width < self._proofs[-2][1] < inf:
             last_room, last_width = self._proofs[-2]
@@ -102,7 +111,7 @@ class Widening:
         factor = min(_PROOF_GROWTH, 1.5 * exp(min(needed, 2.0)))
         is_early = factor * room * _PROOF_GROWTH**2 <= affordable
         is_in_reach = is_early or (room < affordable and needed / 2 < log(affordable / room))
-        return min(ceil(factor * room), self.most_room), is_in_reach
+        return min(ceil(factor * room), self._most_room), is_in_reach
 
 
 def _relative_width(value: Value) -> float:

@@ -47,10 +47,8 @@ def evaluate(
     options = Options(time_limit=time_limit, memory_limit=memory_limit, seed=seed, verbose=verbose)
     precision = as_number(precision, "precision", 0, 1)
     weakest = None if weakest is None else as_count(weakest, "weakest")
-    network, edges = Network.of(instance), list(instance.edges)
-    if design is not None:
-        chosen = _as_design(instance, design)
-        network, edges = network.restricted(chosen), list(compress(edges, chosen))
+    chosen = bytes([1]) * instance.num_edges if design is None else _as_design(instance, design)
+    network, edges = Network.of(instance).restricted(chosen), list(compress(instance.edges, chosen))
 
     evaluator = Evaluator(network, options)
     valuation, watch = evaluator.valuation, evaluator.watch

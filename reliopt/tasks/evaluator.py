@@ -3,10 +3,12 @@
 import contextlib
 import sys
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from math import expm1, inf
 
 from reliopt.graph.order import LONGEST_SEARCH
+from reliopt.kernels import is_loaded
 from reliopt.reliability.cut_sets import Elements, minimal_cut_sets
 from reliopt.reliability.importance import (
     BYTES_OF_A_STATE,
@@ -25,7 +27,8 @@ from reliopt.search.watch import Watch
 DEFAULT_SECONDS = 60.0  # for the cut sets and for an estimate. An exact sweep has no default limit.
 
 _MEMORY_SHARE, _MOST_MEGABYTES = 0.5, 4000
-_RESERVED_BYTES = 200 * MEGABYTE  # for Numba and the plan
+_NUMBA_BYTES = 150 * MEGABYTE
+_STATES_SHARE = 0.8  # the rest is for the network and its plan
 _SEARCH_IN_A_SECOND = 1e6  # so that the order of links takes about a tenth of a time limit
 _FIRST_ROW, _ROW_EVERY = 1.0, 2.0  # seconds
 
@@ -34,9 +37,7 @@ class Evaluator:
     """Its steps belong inside `watch.running()`. One that is cut short leaves a note."""
 
     def __init__(self, network: Network, options: Options) -> None:
-        megabytes = options.memory_limit
-        if megabytes is None:
-            megabytes = min(_MEMORY_SHARE * memory_available() / MEGABYTE, _MOST_MEGABYTES)
+        megabytes = _usual_megabytes() if options.memory_limit is None else options.memory_limit
         self.watch = watch = Watch(options.time_limit, megabytes)
         longest_search = min(LONGEST_SEARCH, _SEARCH_IN_A_SECOND * watch.time_limit)
         self.valuation = Valuation(network, watch.check, options.seed, longest_search)
@@ -46,7 +47,8 @@ class Evaluator:
         self.has_all_cut_sets = False
         self.reasons: list[str] = []
         self._default_seconds = DEFAULT_SECONDS if options.time_limit is None else inf
-        self._bytes = max(watch.memory_limit - _RESERVED_BYTES, watch.memory_limit / 10)
+        free = watch.memory_limit - (0 if is_loaded() else _NUMBA_BYTES)
+        self._bytes = _STATES_SHARE * max(free, watch.memory_limit / 10)
         self._widening = Widening(self.valuation, self._bytes)
         self._next_row = _FIRST_ROW
         if options.verbose:
@@ -61,7 +63,7 @@ class Evaluator:
     def insist_on_exact(self) -> None:
         if not self.valuation.is_exact:
             self.valuation.sweep.require_hope()
-            self.valuation.find_exact(self._widening.most_room, inf)
+            self.valuation.find_exact(self._widening.exact_room, inf)
 
     def refine(self, precision: float) -> None:
         with self._step(self._default_seconds):
@@ -111,3 +113,9 @@ class Evaluator:
         with contextlib.suppress(OSError):
             for row in rows:
                 print("{:>9} {:>15} {:>15} {:>15} {:>9}".format(*row), file=sys.stderr, flush=True)
+
+
+@cache
+def _usual_megabytes() -> float:
+    """Looking it up takes as long as evaluating a small network."""
+    return min(_MEMORY_SHARE * memory_available() / MEGABYTE, _MOST_MEGABYTES)
