@@ -45,7 +45,7 @@ def command(file: str, output: str | None, reading: dict[str, Any], **options: A
     \b
     Example:
       reliopt candidates instances/islands.csv --cost-per-km 40 --q-per-km 1e-4 -o net.json
-      reliopt solve net.json --budget 15000 --plot design.png
+      reliopt solve net.json --budget 24000 --plot design.png
     """
     check_outputs(file, output, also_read=[*side_files(reading), options["links"] or file])
     notes: list[str] = []

@@ -169,7 +169,7 @@ def _remarks(network: Instance, own: list[Edge], new: list[Edge], kind: str) -> 
     if new:
         short, long = (pick(new, key=lambda edge: edge.meta["km"]) for pick in (min, max))
         yield (
-            f"positions are in {kind}; the candidates are {short.meta['km']:.4g} to "
+            f"positions are in {kind}; the candidates are {short.meta['km']:.5g} to "
             f"{long.meta['km']:.5g} km long, with q from {short.q:.3g} to {long.q:.3g}"
         )
         if not short.meta["km"]:

@@ -30,13 +30,11 @@ def kind_of_positions(instance: Instance, said: str | None, notes: list[str]) ->
         return kind
 
     is_like_map = not strays and _lies_far_out(list(points.values()))
-    remedy = "say which with --positions degrees or --positions km"
+    remedy = "give --positions degrees or --positions km"
     if kind is None and is_like_map:
         raise InputError(f"the positions look like degrees, but the file does not say: {remedy}")
     if kind is None and isinstance(instance.meta, dict) and instance.meta.get("y_axis") == "down":
-        raise InputError(
-            "the positions are those of a drawing; if they are km, give --positions km"
-        )
+        raise InputError(f"the positions are a drawing's; if it is to scale, {remedy}")
     if is_like_map:
         notes.append(f"warning: x and y are taken as km, but could be degrees: {remedy}")
     elif kind is None:

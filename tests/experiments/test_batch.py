@@ -5,13 +5,17 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
-from reliopt import Node, Risk, formats, generate
+from reliopt import Node, Risk, evaluate, formats, generate
 from reliopt.cli.main import cli
 from reliopt.errors import InputError
 from reliopt.experiments.lock import locked
+from reliopt.experiments.manifest import current_runs, load_manifest
+from reliopt.experiments.records import read_record
 from reliopt.experiments.runs import instance_hash, parameter_sets
+from reliopt.experiments.sources import has_changed, load_copy
 from reliopt.tasks.solve import solve
 from tests.experiments.support import (
+    ROOT,
     easy_instances,
     fingerprints,
     reliopt,
@@ -213,3 +217,39 @@ def test_the_seed_is_a_parameter_unless_it_is_the_default(net, out):
     reliopt("batch", net, "--method", "dp", "--seed", 7, "--out", out)
     record = results(out)["net/dp"]
     assert (record["status"], record["parameters"]) == ("optimal", {"method": "dp", "seed": 7})
+
+
+def test_tables_of_nodes_and_risks_are_part_of_the_source(tmp_path):
+    tables = {
+        "links.csv": "id,from,to,p,duct\nab,A,B,0.9,d\nac,A,C,0.9,d\nbc,B,C,0.9,\n",
+        "nodes.csv": "name,q\nC,0.5\n",
+        "risks.csv": "id,q\nd,0.25\n",
+    }
+    (tmp_path / "here").mkdir()
+    for name, text in tables.items():
+        (tmp_path / "here" / name).write_text(text)
+    batch = ["batch", "links.csv", "--nodes", "nodes.csv", "--risks", "risks.csv", "--out", "out"]
+    batch += ["--risk-attr", "duct", "--terminal", "A", "--terminal", "B", "--method", "dp"]
+    reliopt(*batch, "--allow-failures", cwd=tmp_path / "here")
+
+    moved = (tmp_path / "here").rename(tmp_path / "moved")
+    manifest = load_manifest(moved / "out")
+    reliability = evaluate(load_copy(moved / "out", *current_runs(manifest))).reliability
+    assert reliability == pytest.approx(0.75 * (1 - 0.1 * (1 - 0.5 * 0.81)))
+    (entry,) = manifest.values()
+    assert not has_changed(moved / "out", entry)
+    for name in ("nodes.csv", "risks.csv"):
+        (moved / name).write_text(tables[name].replace("5", "1"))
+        assert has_changed(moved / "out", entry)
+        (moved / name).write_text(tables[name])
+
+
+def test_a_stored_batch_of_a_version_2_instance_opens_whole():
+    folder = ROOT / "tests/data/release-2/batch"
+    (run,) = current_runs(load_manifest(folder))
+    instance = load_copy(folder, run)  # which checks the hash
+    assert instance.failure_model == ("terminals", "nodes", "survivors", "risks")
+    record = read_record(folder, run)
+    assert record["status"] == "optimal"
+    value = evaluate(instance, record["selected"]).unreliability
+    assert record["unreliability"] == pytest.approx(value, rel=1e-12)
