@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import InitVar, dataclass, field
+from dataclasses import InitVar, dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -41,6 +41,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def as_number(value: object, what: str, low: float = -math.inf, high: float = math.inf) -> float:
     """The value as a finite float in [low, high], or an error that names `what`."""
+    if type(value) is float and low <= value <= high and abs(value) <= LARGEST_NUMBER:
+        return value
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{what} must be a number, not {shown(value)}")
     # A huge int must not become a float first, and a NumPy float32 cannot hold the limit.
@@ -151,14 +153,19 @@ class Edge:
         if p is None and q is None:
             raise InputError("has no probability: give p or q, or one for all with --p")
         p, q = _chances(p, q, _before)
-        _assign(self, "fixed", fixed if type(fixed) is bool else as_flag(fixed, "fixed"))
-        _assign(self, "id", as_name(id, "id"))
-        _assign(self, "u", as_name(u, "u"))
-        _assign(self, "v", as_name(v, "v"))
-        _assign(self, "p", p)
-        _assign(self, "q", q)
-        _assign(self, "cost", as_number(cost, "cost", 0))
-        _assign(self, "meta", meta)
+        set_id, set_u, set_v, set_p, set_q, set_cost, set_fixed, set_meta = _EDGE_SLOTS
+        set_fixed(self, fixed if type(fixed) is bool else as_flag(fixed, "fixed"))
+        set_id(self, id if type(id) is str and id else as_name(id, "id"))
+        set_u(self, u if type(u) is str and u else as_name(u, "u"))
+        set_v(self, v if type(v) is str and v else as_name(v, "v"))
+        set_p(self, p)
+        set_q(self, q)
+        set_cost(self, as_number(cost, "cost", 0))
+        set_meta(self, meta)
+
+
+# A file may hold a million edges, and the slots' own setters take half the time of `_assign`.
+_EDGE_SLOTS = [vars(Edge)[slot.name].__set__ for slot in fields(Edge)]
 
 
 @dataclass(frozen=True, slots=True, init=False)

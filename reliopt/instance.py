@@ -69,13 +69,13 @@ class Instance:
 
         edge_ids = _unique_ids(self.edges, "edges")
         node_ids = _unique_ids(self.nodes, "nodes")
-        ends = dict.fromkeys(end for edge in self.edges for end in (edge.u, edge.v))
+        ends = dict.fromkeys([end for edge in self.edges for end in (edge.u, edge.v)])
         assign(self, "nodes", (*self.nodes, *(Node(end) for end in ends if end not in node_ids)))
         if not self.nodes:
             raise InputError("edges: the network has no edges and no nodes")
         for index, constraint in enumerate(self.constraints):
             _check_known(constraint.terms, edge_ids, "edge", f"constraints[{index}]")
-        all_nodes = node_ids.keys() | ends if self.terminals or self.risks else ()
+        all_nodes = node_ids | ends.keys() if self.terminals or self.risks else ()
         _check_known(self.terminals or (), all_nodes, "node", "terminals")
         _unique_ids(self.risks, "risks")
         for index, risk in enumerate(self.risks):
@@ -179,7 +179,9 @@ def _check_known(names: Iterable[str], known: Collection[str], kind: str, where:
             raise InputError(f"{where}: no {kind} has the id {shown(name)}{hint}")
 
 
-def _unique_ids(items: Sequence[Edge | Node | Risk], where: str) -> dict[str, int]:
+def _unique_ids(items: Sequence[Edge | Node | Risk], where: str) -> set[str]:
+    if len(ids := {item.id for item in items}) == len(items):
+        return ids
     first: dict[str, int] = {}
     for index, item in enumerate(items):
         if first.setdefault(item.id, index) != index:
@@ -187,4 +189,4 @@ def _unique_ids(items: Sequence[Edge | Node | Risk], where: str) -> dict[str, in
                 f"{where}[{index}]: the id {shown(item.id)} is also that of "
                 f"{where}[{first[item.id]}]"
             )
-    return first
+    return ids

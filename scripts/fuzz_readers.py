@@ -6,26 +6,34 @@ Whatever is read must also survive being written as JSON and read again.
 """
 
 import argparse
+import io
 import random
 import re
 import sys
 import tempfile
 import time
 import traceback
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from reliopt.errors import InputError
-from reliopt.formats import read, read_design
+from reliopt.formats import read, read_design, read_sites
 from reliopt.formats.instance_json import instance_text
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = [
     *sorted((ROOT / "tests" / "formats" / "samples").iterdir()),
+    *sorted((ROOT / "tests" / "formats" / "workbooks").iterdir()),
+    *sorted((ROOT / "tests" / "data" / "inputs").iterdir()),
+    ROOT / "tests" / "data" / "release-2" / "instance.json",
     ROOT / "instances" / "ring.json",
     ROOT / "instances" / "campus.csv",
 ]
+# These two stand beside links.csv, and are read through an option.
+SIDE_TABLES = {"nodes.csv": "nodes", "risks.csv": "risks"}
+LINKS = ROOT / "tests" / "formats" / "workbooks" / "links.csv"
 RESULT = b'{"version": 1, "status": "optimal", "selected": ["a", "b", 3]}'
 SLOW_SECONDS = 2.0
 LONGEST_MESSAGE = 1500
@@ -36,15 +44,23 @@ PIECES = [
     *rb'"\ud800" &#0; &#xD800; &#99999999; &amp; &e; <![CDATA[ <!-- 1,234 1.234 99% 1_0'.split(),
     *b"id source target from to p q cost fixed mtbf mttr status name label graph edge node".split(),
     *b"budget max_edges constraints meta pos graphics directed links key".split(),
+    *b"terminals risks survivors lat lon km h/yr (%) ppm FIT per 1:30 e T c total --- 2020".split(),
+    *b"coordinates Point LineString XFD1048576 99999999 planned rate length".split(),
     *(text.encode() for text in ("²", "٣", "\u2028", "\ufeff", "€", "İ", "\x85")),
     *(piece * 5000 for piece in (b"9", b"[", b" ", b"a [ ", b"<a>", b",", b'"', b"node", b"0,")),
 ]
 OPTIONS: list[dict[str, Any]] = [
     *[{"p": 0.9}] * 4,
     {},
+    {"sites": True},
     {"q_attr": "p"},
     {"p": 0.9, "cost_attr": "id"},
     {"p_attr": "cost", "encoding": "cp1250"},
+    {"p": 0.9, "both_ways": "merge", "first_line": "counts"},
+    {"p": 0.9, "columns": "u,v,-,cost"},
+    {"p": 0.9, "ends": ("from", "to"), "sheet": "Broken"},
+    {"p": 0.9, "risk_attr": "cost", "risk_q": 0.1, "node_p": 0.9, "terminals": ["A"]},
+    {"p": 0.9, "node_q_attr": "availability"},
 ]
 
 
@@ -71,14 +87,54 @@ def mutate(data: bytes, rng: random.Random) -> bytes:
     return data
 
 
+def mutate_file(data: bytes, rng: random.Random) -> bytes:
+    """A zipped workbook is mostly changed inside, as its checksums would catch all else."""
+    if not data.startswith(b"PK") or rng.random() < 0.1:
+        return mutate(data, rng) if b"\0" not in data else _with_other_bytes(data, rng)
+    source, file = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
+    parts = [name for name in source.namelist() if re.search("content|xl/(?!theme)", name)]
+    chosen = rng.choice(parts)
+    with zipfile.ZipFile(file, "w") as archive:
+        for name in source.namelist():
+            content = source.read(name)
+            if name == chosen:
+                content = (
+                    _with_other_value(content, rng) if rng.random() < 0.8 else mutate(content, rng)
+                )
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def _with_other_bytes(data: bytes, rng: random.Random) -> bytes:
+    changed = bytearray(data)
+    for _ in range(rng.randint(1, 4)):
+        changed[rng.randrange(len(data))] = rng.choice((0, 255, rng.randrange(256)))
+    return bytes(changed)
+
+
+def _with_other_value(xml: bytes, rng: random.Random) -> bytes:
+    """The XML with one attribute or text replaced, and so still well formed."""
+    start = max(xml.find(b"<office:body"), 0)
+    spots = [
+        found.span()
+        for found in re.finditer(rb'(?<==")[^"]*|(?<=>)[^<]+', xml)
+        if found.start() >= start
+    ]
+    (low, high), other = rng.choice(spots), rng.choice(spots)
+    new = rng.choice((xml[slice(*other)], re.sub(rb'[<&"]', b"", rng.choice(PIECES))))
+    return xml[:low] + new + xml[high:]
+
+
 def fault_of(path: Path, options: dict[str, Any] | None) -> str | None:
     """What is wrong with the way that this file is read. Without options it is a result."""
-    start = time.process_time()
+    start, copy = time.process_time(), path.with_name("copy.json")
     try:
         if options is None:
             read_design(path)
             return None
-        instance = read(path, **options)
+        if path.name in SIDE_TABLES:
+            path, options = LINKS, {SIDE_TABLES[path.name]: path}
+        instance = read_sites(path).instance if "sites" in options else read(path, **options)
     except InputError as error:
         if not str(error).startswith(f"{path}: ") or len(str(error)) > LONGEST_MESSAGE:
             return f"unclear message: {str(error)[:200]}"
@@ -87,7 +143,6 @@ def fault_of(path: Path, options: dict[str, Any] | None) -> str | None:
         return traceback.format_exc(limit=-2)
     if time.process_time() - start > SLOW_SECONDS:
         return "slow reading"
-    copy = path.with_name("copy.json")
     copy.write_text(instance_text(instance), "utf-8", "backslashreplace")
     try:
         return None if read(copy) == instance else "changed by writing and reading"
@@ -102,7 +157,7 @@ def fuzz(runs: int, seed: int, folder: Path) -> Iterator[str]:
     for run in range(runs):
         name, data = rng.choice(samples)
         path = folder / name
-        path.write_bytes(mutate(data, rng))
+        path.write_bytes(mutate_file(data, rng))
         options = None if data is RESULT else rng.choice(OPTIONS)
         if fault := fault_of(path, options):
             yield f"run {run}, {name}, {options}: {fault}\n{path.read_bytes()[:600]!r}"

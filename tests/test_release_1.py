@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from reliopt import Constraint, Edge, Node, evaluate, read, solve
+from reliopt import Constraint, Edge, Node, evaluate, read, solve, write
 from reliopt.formats import read_design
 from tests.helpers import ROOT
 
@@ -33,3 +33,8 @@ def test_a_result_still_has_every_key_that_it_had():
     fresh = solve(read(FOLDER / "instance.json")).to_dict()
     assert fresh.keys() >= stored.keys()
     assert fresh["selected"] == stored["selected"]
+
+
+def test_an_instance_without_a_failure_model_is_written_as_it_was(tmp_path):
+    write(read(FOLDER / "instance.json"), tmp_path / "copy.json")
+    assert (tmp_path / "copy.json").read_bytes() == (FOLDER / "instance.json").read_bytes()

@@ -52,9 +52,10 @@ def complete(draft: Draft, raw: RawNetwork | None, choices: Choices, notes: list
 def check_connected(draft: Draft, notes: list[str]) -> None:
     """A network in pieces is far likelier to be misread or mistyped than meant."""
     index = {name: number for number, name in enumerate(draft.nodes)}
-    components = Components(len(index), ((index[edge.u], index[edge.v]) for edge in draft.edges))
-    if components.count == 1:
-        return
+    components = Components(len(index))
+    for edge in draft.edges:
+        if components.connect(index[edge.u], index[edge.v]) and components.count == 1:
+            return
     pieces: dict[int, list[str]] = {}
     for name in draft.terminals or draft.nodes:
         pieces.setdefault(components.find(index[name]), []).append(name)

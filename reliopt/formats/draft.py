@@ -4,20 +4,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from reliopt.elements import Constraint, Edge, Node, Risk
+from reliopt.elements import Constraint, Edge, Node, Risk, shown
+from reliopt.formats.attributes.raw import RawLink
 from reliopt.instance import Instance
 
 
 class Origin(NamedTuple):
     """The user's own table of links, so that a design can be given back in its columns.
 
-    `rows` holds each edge's cells by its id, but for the `ends`. `lacks` names what options
+    `links` holds each edge's row by its id. `lacks` names what options
     supplied, and so the table alone does not say: any of "id", "ends", "chance" and "cost".
     """
 
     columns: Sequence[str]
     ends: tuple[str, str]
-    rows: Mapping[str, Mapping[str, Any]]
+    links: Mapping[str, RawLink]
     lacks: frozenset[str]
     delimiter: str | None
 
@@ -37,8 +38,8 @@ class Draft:
     survivors: bool = False
     risks: Sequence[Risk] = ()
     origin: Origin | None = None
-    # Where each edge stands in its file, by id.
-    places: dict[str, str] = field(default_factory=dict)
+    # What each edge was made from, by id.
+    links: dict[str, RawLink] = field(default_factory=dict)
     unrated: frozenset[str] = frozenset()
 
     @classmethod
@@ -49,7 +50,7 @@ class Draft:
         return cls(**fields)
 
     def place(self, edge: Edge) -> str:
-        return self.places.get(edge.id) or f"edge {edge.id!r:.60}"
+        return self.links[edge.id].place if edge.id in self.links else f"edge {shown(edge.id)}"
 
     def meta_value(self, key: str) -> Any:
         return self.meta.get(key) if isinstance(self.meta, Mapping) else None
@@ -62,5 +63,5 @@ class Draft:
 
     def fields(self) -> dict[str, Any]:
         """The arguments of `Instance`."""
-        own = {name: v for name, v in vars(self).items() if name not in ("places", "unrated")}
+        own = {name: v for name, v in vars(self).items() if name not in ("links", "unrated")}
         return own | {"nodes": list(self.nodes.values())}

@@ -9,6 +9,7 @@ from reliopt.elements import Edge, Node, Risk
 from reliopt.formats.attributes.headings import parse_heading
 from reliopt.formats.attributes.positions import position_columns
 from reliopt.formats.attributes.probabilities import GIVE_A_PROBABILITY
+from reliopt.formats.attributes.values import is_number
 from reliopt.formats.draft import Origin
 from reliopt.formats.instance_json import edge_record
 from reliopt.formats.records import chance_record, node_records
@@ -33,7 +34,7 @@ def link_layouts(instance: Instance, is_design: bool, ends: tuple[str, str]) -> 
     The writer takes the first that reads back as the same links, so none of them has to be right.
     """
     origin = instance.origin
-    if is_design and origin and all(edge.id in origin.rows for edge in instance.edges):
+    if is_design and origin and all(edge.id in origin.links for edge in instance.edges):
         yield _as_given(instance, origin, origin.lacks & {"id"}, ends)
         if origin.lacks - {"id"}:
             yield _as_given(instance, origin, origin.lacks, ends)
@@ -92,6 +93,8 @@ def typed(value: Any) -> Any:
 
 def _has_meaning(name: str, owner: str) -> bool:
     heading = parse_heading(name, owner)
+    if is_number(name):
+        return True
     if owner == "link":
         return (
             heading.is_usual
@@ -109,7 +112,7 @@ def _as_given(
     rows = []
     adds_ends = "ends" in lacks and not end_columns(list(origin.columns))
     for edge in instance.edges:
-        row = _plain(origin.rows[edge.id]) | {origin.ends[0]: edge.u, origin.ends[1]: edge.v}
+        row = _plain(origin.links[edge.id].data) | {origin.ends[0]: edge.u, origin.ends[1]: edge.v}
         added: dict[str, Any] = {"id": edge.id} if "id" in lacks else {}
         added |= {ends[0]: edge.u, ends[1]: edge.v} if adds_ends else {}
         added |= chance_record(edge) if "chance" in lacks else {}

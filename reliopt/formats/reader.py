@@ -30,6 +30,8 @@ _ONLY_FOR = {
 }
 # Those that a JSON instance's own reader applies.
 _OF_EDGES = ("p", "p_attr", "q_attr", "cost_attr", "encoding")
+# Under this, one pass of the garbage collector takes a few milliseconds.
+_MANY_OBJECTS = 100_000
 
 
 class Sites(NamedTuple):
@@ -121,7 +123,8 @@ def parse(
     instance = Instance(**draft.fields())
     if raw and is_whole:
         assembly.check_connected(draft, notes)
-    return Sites(instance, draft.unrated.intersection(edge.id for edge in draft.edges))
+    unrated = draft.unrated and draft.unrated.intersection(edge.id for edge in draft.edges)
+    return Sites(instance, unrated)
 
 
 def _read(path: PathLike, choices: Choices, notes: list[str] | None, is_whole: bool) -> Sites:
@@ -146,6 +149,10 @@ def _without_collection() -> Iterator[None]:
     try:
         yield
     finally:
+        if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+            # This moves them to the oldest generation without a pass over them.
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()
 

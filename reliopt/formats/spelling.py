@@ -13,8 +13,8 @@ def lookalikes(names: Iterable[str]) -> tuple[str, str] | None:
     for name in names:
         plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
         plain = " ".join(plain.split()).rstrip(".")
-        if plain.removesuffix(".0").isdigit():
-            plain = plain.removesuffix(".0")
+        if plain[-2:] == ".0" and plain[:-2].isdigit():
+            plain = plain[:-2]
         if len(plain.rstrip("0123456789")) > 1:
             plain = plain.casefold()
         if seen.setdefault(plain, name) != name:

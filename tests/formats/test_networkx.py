@@ -72,3 +72,30 @@ def test_arguments_override_the_graph():
 def test_faults_name_the_cause(graph, cause):
     with pytest.raises(InputError, match=cause):
         Instance.from_networkx(graph)
+
+
+@pytest.mark.parametrize(("name", "value", "q"), [("p", 0.75, 0.25), ("q", 1e-18, 1e-18)])
+@pytest.mark.parametrize("copy", [nx.MultiGraph.copy, nx.Graph])
+def test_an_edited_probability_leads_the_other(name, value, q, copy):
+    graph = copy(Instance([Edge("a", "A", "B", 0.9)], [Node("A", q=0.1)]).to_networkx())
+    next(iter(graph.edges.values()))[name] = graph.nodes["A"][name] = value
+    instance = Instance.from_networkx(graph)
+    assert (instance.edges[0].q, instance.nodes[0].q, instance.meta) == (q, q, None)
+
+
+def test_two_edits_that_disagree_are_refused():
+    graph = INSTANCE.to_networkx()
+    graph.edges["A", "B", "a"].update(p=0.5, q=0.25)
+    with pytest.raises(InputError, match="do not add up"):
+        Instance.from_networkx(graph)
+
+
+@pytest.mark.parametrize(("name", "remedy"), [("weight", "cost_attr"), ("availabilty", "p-attr")])
+def test_an_attribute_that_was_likely_meant_gets_a_warning(name, remedy):
+    notes = []
+    (warning,) = Instance.from_networkx(
+        nx.Graph([(1, 2, {name: 0.5})]), p=0.9, notes=notes
+    ).warnings
+    assert name in warning
+    assert remedy in warning
+    assert f"ignored {name!r}" in notes

@@ -168,6 +168,7 @@ def test_bare_lists(load, text):
         ("a A\nA 01", [("a", "A"), ("A", "01")]),
         ("source target 0.9", [("source", "target")]),
         ("u v\n1 2", [("1", "2")]),
+        ("# u v\nBonn Graz\nOslo Rome", [("Bonn", "Graz"), ("Oslo", "Rome")]),
         ("New York,NA\nNA,Los Angeles", [("New York", "NA"), ("NA", "Los Angeles")]),
         ('"Paris, TX" Reno', [("Paris, TX", "Reno")]),
     ],

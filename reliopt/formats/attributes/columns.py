@@ -1,11 +1,14 @@
 """The attributes of a list of links, nodes or risks, read a column at a time."""
 
 import functools
+import itertools
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from reliopt.elements import closest, shown
 from reliopt.errors import InputError
+from reliopt.formats import sizes
 from reliopt.formats.attributes.headings import Heading, parse_heading
 from reliopt.formats.attributes.raw import RawLink, RawNode, Row
 from reliopt.formats.attributes.units import Unit
@@ -32,11 +35,15 @@ class Columns:
         self.delimiter = delimiter
         self.used: dict[str, str] = {}
         self._first: dict[str, Any] = {}
-        for row in rows:
-            if not row.data.keys() <= self._first.keys():
-                for name, value in row.data.items():
-                    if isinstance(name, str) and not is_blank(value):
-                        self._first.setdefault(name, value)
+        self._data = [row.data for row in rows]
+        self._values: dict[str, list[Any]] = {}
+        self._keys = dict.fromkeys(itertools.chain.from_iterable(self._data))
+        sizes.check_count(len(self._keys), "columns")
+        for name in self._keys:
+            values = (data[name] for data in self._data if name in data)
+            first = next((value for value in values if not is_blank(value)), None)
+            if first is not None and isinstance(name, str):
+                self._first[name] = first
         self.names = list(self._first)
         self._decimal_mark = functools.cache(self._find_decimal_mark)
 
@@ -77,23 +84,34 @@ class Columns:
         raise InputError(f"{listed(found)} could each give {role}: {fix}")
 
     def values(self, name: str) -> list[Any]:
-        return [row.data.get(name) for row in self.rows]
+        if name not in self._values:
+            self._values[name] = [data.get(name) for data in self._data]
+        return self._values[name]
 
     def read(self, name: str, convert: Callable[[Any], _Value]) -> list[_Value | None]:
         """Each row's value converted, or None for a blank. An error gains the row's place."""
-        known: dict[str, _Value | None] = {}
+        values = self.values(name)
+        # A text that repeats is converted once. Other values may be equal and mean two things.
+        are_texts = set(map(type, values)) <= {str, type(None)}
+        distinct = list(dict.fromkeys(values)) if are_texts else values
         results: list[_Value | None] = []
         try:
-            for value in self.values(name):
-                if type(value) is not str:
-                    results.append(None if is_blank(value) else convert(value))
-                    continue
-                if value not in known:
-                    known[value] = None if is_blank(value) else convert(value)
-                results.append(known[value])
+            for value in distinct:
+                results.append(None if is_blank(value) else convert(value))
         except InputError as error:
-            raise self.fault(len(results), str(error)) from None
-        return results
+            index = values.index(value) if are_texts else len(results)
+            raise self.fault(index, str(error)) from None
+        if len(distinct) == len(values):
+            return results
+        return list(map(dict(zip(distinct, results)).__getitem__, values))
+
+    def plain_numbers(self, name: str, pattern: re.Pattern[str]) -> list[float | None] | None:
+        """The column at one stroke, if every cell is a text of this form, which `float` reads."""
+        values = self.values(name)
+        try:
+            return list(map(float, values)) if all(map(pattern.fullmatch, values)) else None
+        except TypeError:
+            return None
 
     def amount(self, value: Any, what: str) -> float:
         return to_amount(value, what, self._decimal_mark)
@@ -104,12 +122,9 @@ class Columns:
     def leftovers(self) -> list[dict[Any, Any] | None]:
         """Each row's `meta`. Lengths and lists of risks stay in it, even where they were used."""
         taken = {name for name, role in self.used.items() if role not in ("length", "risks")}
-        return [
-            None
-            if row.data.keys() <= taken
-            else {k: v for k, v in row.data.items() if k not in taken}
-            for row in self.rows
-        ]
+        if taken.issuperset(self._keys):
+            return [None] * len(self._data)
+        return [{k: data[k] for k in data if k not in taken} or None for data in self._data]
 
     def report(self, notes: list[str], prefix: str = "") -> None:
         if self.used:

@@ -1,9 +1,14 @@
 """What each link costs."""
 
+import re
+
 from reliopt.elements import shown
 from reliopt.formats.attributes import measures
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.values import CURRENCY
+
+# With three decimals, the point might group thousands.
+_ONE_READING = re.compile(r"[0-9]{1,30}(?:\.[0-9]{1,2}|\.[0-9]{4,40})?")
 
 
 def cost_column(columns: Columns, asked: str | None) -> str | None:
@@ -22,8 +27,9 @@ def link_costs(
     """With no column each link costs 1. A fixed link may leave its cost out."""
     if name is None:
         return [1.0] * len(are_fixed)
-    _check_one_currency(columns, name)
-    costs = columns.read(name, lambda value: columns.amount(value, "cost"))
+    if (costs := columns.plain_numbers(name, _ONE_READING)) is None:
+        _check_one_currency(columns, name)
+        costs = columns.read(name, lambda value: columns.amount(value, "cost"))
     if measures.length_columns(columns):
         costs = measures.times_spans(columns, name, costs, notes)
     for index, cost in enumerate(costs):

@@ -111,6 +111,11 @@ def has_usual_role(text: str) -> bool:
     return heading.role is not None and heading.is_usual
 
 
+def is_risk_column(text: str) -> bool:
+    """Whether a link's attribute of this name lists shared risks. A "risk" may be "high"."""
+    return bool(re.fullmatch(r"(srlg|sharedrisk|riskgroup)s?|risks", parse_heading(text).name))
+
+
 def _take_suffix(words: list[str]) -> list[str]:
     """Remove a unit without brackets, as in "cost_eur" or "downtime h per yr", and return it."""
     start = next((i for i, word in enumerate(words) if i and word in PER), len(words))

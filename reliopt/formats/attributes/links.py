@@ -4,8 +4,9 @@ from collections.abc import Hashable, Mapping
 
 from reliopt.elements import Edge, as_name, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.columns import Columns
+from reliopt.formats.attributes.columns import Columns, matching
 from reliopt.formats.attributes.costs import cost_column, link_costs
+from reliopt.formats.attributes.headings import is_risk_column
 from reliopt.formats.attributes.probabilities import Probabilities
 from reliopt.formats.attributes.raw import RawNetwork
 from reliopt.formats.attributes.statuses import fixed_flags
@@ -34,8 +35,8 @@ def add_edges(
     # What an option names is not up for any other role.
     if choices.cost_attr is not None:
         columns.used[columns.named("--cost-attr", choices.cost_attr)] = "cost"
-    if choices.risk_attr in columns.names:
-        columns.used[choices.risk_attr] = "risks"
+    if risks := _risk_column(columns, raw, choices):
+        columns.used[risks] = "risks"
     chances = Probabilities(columns, choices.p_attr, choices.q_attr, notes)
     if (cost := cost_column(columns, choices.cost_attr)) is not None:
         columns.used[cost] = "cost"
@@ -59,7 +60,7 @@ def add_edges(
             draft.edges.append(Edge(edge_id, node_ids[u], node_ids[v], p, q, price, is_fixed, meta))
     except InputError as error:
         raise columns.fault(len(draft.edges), str(error)) from None
-    draft.places = {edge_id: link.place for edge_id, link in zip(ids, raw.links)}
+    draft.links = dict(zip(ids, raw.links))
     if raw.ends:
         lacks = {
             "id": "id" not in columns.used.values(),
@@ -67,15 +68,21 @@ def add_edges(
             "chance": missing or choices.p_attr or choices.q_attr,
             "cost": choices.cost_attr,
         }
-        rows = {edge_id: link.data for edge_id, link in zip(ids, raw.links)}
         lacking = frozenset(what for what, is_lacking in lacks.items() if is_lacking)
-        draft.origin = Origin(raw.columns, raw.ends, rows, lacking, raw.delimiter)
+        draft.origin = Origin(raw.columns, raw.ends, draft.links, lacking, raw.delimiter)
 
     columns.report(notes)
     if choices.p is not None:
         notes.append(f"--p {choices.p} applies to {len(missing):,} of {len(ids):,} links")
     if cost is None and needs_probabilities:
         notes.append("no costs, so each link costs 1; --cost-attr names them")
+
+
+def _risk_column(columns: Columns, raw: RawNetwork, choices: Choices) -> str | None:
+    if choices.risk_attr is not None:
+        return matching(choices.risk_attr, columns.names)
+    has_table = raw.risk_table is not None or choices.risks is not None
+    return next(filter(is_risk_column, columns.names), None) if has_table else None
 
 
 def _id_column(columns: Columns) -> str | None:
@@ -114,9 +121,14 @@ def _edge_ids(columns: Columns, notes: list[str]) -> list[str]:
 
 
 def _given_ids(columns: Columns, column: str) -> dict[str, int]:
-    given: dict[str, int] = {}
+    values = columns.values(column)
+    if set(map(type, values)) == {str} and all(values):
+        given = dict(zip(values, range(len(values))))
+        if len(given) == len(values):
+            return given
+    given = {}
     try:
-        for index, value in enumerate(columns.values(column)):
+        for index, value in enumerate(values):
             if isinstance(value, str) or not is_blank(value):
                 name = str(as_name(value, "id"))
                 if given.setdefault(name, index) != index:

@@ -1,13 +1,14 @@
 """Columns of shares, times, lengths and rates, converted from their units."""
 
 import math
+import re
 from typing import Any
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.headings import Heading
-from reliopt.formats.attributes.units import Unit
+from reliopt.formats.attributes.units import NO_UNIT, PERCENT, Unit
 from reliopt.formats.attributes.values import split_unit, to_decimal
 from reliopt.formats.notes import warn
 
@@ -15,6 +16,7 @@ Numbers = list[float | None]
 
 # Beside "P" or "Q", an unknown word up to this long is taken for a unit, and not for a remark.
 _LONGEST_SYMBOL = 4
+_FRACTION = re.compile(r"[0-9](?:\.[0-9]{1,40})?(?:[eE]-[0-9]{1,3})?")
 
 
 def why_no_probability(role: str, heading: Heading, unit: Unit, is_named: bool) -> str | None:
@@ -47,7 +49,11 @@ def shares(columns: Columns, name: str, role: str, notes: list[str]) -> Numbers:
     def convert(cell: Any) -> float:
         value, unit = split_unit(cell, heading.unit)
         is_own = value is not cell or unit is not heading.unit
-        if is_own and (cause := why_no_probability(role, heading, unit, is_named)):
+        if (
+            is_own
+            and unit is not PERCENT
+            and (cause := why_no_probability(role, heading, unit, is_named))
+        ):
             raise InputError(f"{shown(cell)} is no probability: {cause}")
         if unit.span != span:
             raise InputError(f"{shown(cell)} is not per the same length as the others")
@@ -72,7 +78,8 @@ def shares(columns: Columns, name: str, role: str, notes: list[str]) -> Numbers:
         return share
 
     span = columns.unit(name).span
-    values = columns.read(name, convert)
+    plain = columns.plain_numbers(name, _FRACTION) if heading.unit == NO_UNIT else None
+    values = plain or columns.read(name, convert)
     if span is None:
         return values
     return [

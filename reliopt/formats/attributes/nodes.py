@@ -18,6 +18,10 @@ def build_nodes(
 
     With `keeps_keys` the keys are the caller's objects: they name the nodes, and are kept.
     """
+    if not keeps_keys and not any(node.data for node in raw):
+        bare: dict[Hashable, Node] = {key: Node(str(key) or "''") for _, key, _ in raw}
+        if len({node.id for node in bare.values()}) == len(raw):
+            return bare, {}
     by_lower = [{str(n).lower(): n for n in node.data} if node.data else {} for node in raw]
     scheme, positions = graph_positions(raw, by_lower)
     label = None if keeps_keys else _label_attribute(raw, by_lower)

@@ -135,8 +135,11 @@ class Probabilities:
     def _check_meaning(self, name: str, role: str, values: Numbers) -> None:
         """Things mostly work, so a small p or a large q is likelier to be the other."""
         columns, other = self._columns, "q" if role == "p" else "p"
+        given = [value for value in values if value is not None]
+        if not given or (min(given) >= 0.5 if role == "p" else max(given) <= 0.5):
+            return
         works = {i: v if role == "p" else 1 - v for i, v in enumerate(values) if v is not None}
-        if not works or min(works.values()) < 0:
+        if min(works.values()) < 0:
             return
         fix = f"call the column {other}"
         if self._prefix:

@@ -93,6 +93,7 @@ class Unit(NamedTuple):
 
 
 NO_UNIT = Unit()
+PERCENT = Unit(power=-2)
 
 
 def plain_text(text: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from reliopt.elements import as_number, shown
 from reliopt.errors import InputError
-from reliopt.formats.attributes.units import NO_UNIT, Unit, parse_unit, word_set
+from reliopt.formats.attributes.units import NO_UNIT, PERCENT, Unit, parse_unit, word_set
 
 CURRENCY = re.compile(r"[$€£¥₹]|\b(?:EUR|USD|GBP|CHF|JPY|CLP|PLN|CAD|AUD|INR|BRL|SEK)\b")
 
@@ -46,6 +46,8 @@ def split_unit(value: Any, heading: Unit = NO_UNIT) -> tuple[Any, Unit]:
     """The number in a cell such as "99.9 %", "4 h" or "1:30", and its or the heading's unit."""
     if not isinstance(value, str) or _PLAIN.fullmatch(value) or len(value) > _LONGEST:
         return value, heading
+    if value[-1:] == "%" and heading.span is None and _PLAIN.fullmatch(value[:-1]):
+        return value[:-1], PERCENT
     text = _tidy(value)
     if clock := _CLOCK.fullmatch(text):
         hours = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600

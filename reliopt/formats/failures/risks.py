@@ -8,6 +8,7 @@ from typing import Any
 from reliopt.elements import Risk, as_name, shown, suggestion
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import Columns, matching
+from reliopt.formats.attributes.headings import is_risk_column
 from reliopt.formats.attributes.probabilities import Probabilities
 from reliopt.formats.attributes.raw import Row, Table
 from reliopt.formats.attributes.values import is_blank
@@ -22,10 +23,6 @@ _MEMBERS = {
     ),
     "nodes": frozenset({"nodes", "node", "sites", "site"}),
 }
-# A column of links with one of these names lists shared risks. A "risk" may be "high".
-_SHARED = frozenset(
-    {"srlg", "srlgs", "sharedrisk", "sharedrisks", "riskgroup", "riskgroups", "risks"}
-)
 
 
 @dataclass
@@ -83,7 +80,7 @@ class Risks:
         columns.report(self._notes, "of the risks, ")
 
     def add_column(self, table: Table | None) -> None:
-        """The column that the user names, or else the one that names the table's empty risks."""
+        """The column that the user names, or else one that plainly names the table's risks."""
         draft = self._draft
         rows = {
             "edges": {e.id: Row(draft.place(e), e.meta) for e in draft.edges if _has_keys(e)},
@@ -144,10 +141,19 @@ class Risks:
         ]
 
     def _implied_column(self, columns: Columns, table: Table | None) -> str | None:
-        if table is None or any(any(entry.members.values()) for entry in self._entries.values()):
+        if table is None:
             return None
-        names = _SHARED | {"risk", columns.heading(table.key).name} - {"id", "name"}
-        return next((name for name in columns.names if columns.heading(name).name in names), None)
+        names = {"risk", columns.heading(table.key).name} - {"id", "name"}
+        for name in columns.names:
+            words = (str(value) for value in columns.values(name) if not is_blank(value))
+            if is_risk_column(name) or (
+                columns.heading(name).name in names
+                and any(
+                    part in self._entries for word in words for part in _split(word, self._entries)
+                )
+            ):
+                return name
+        return None
 
 
 def member_kind(column: str) -> str | None:
@@ -160,7 +166,7 @@ def warn_of_unused_risks(draft: Draft, notes: list[str]) -> None:
     """A design that ignores a shared duct is confidently wrong."""
     names = set().union(*(edge.meta for edge in draft.edges if type(edge.meta) is dict))
     for name in sorted(map(str, names)):
-        if re.sub(r"[\W_]", "", name.lower()) in _SHARED:
+        if is_risk_column(name):
             fix = f"--risk-attr {shown(name)}, and --risk-q or --risks"
             warn(notes, f"{shown(name)} is not used, so links fail independently; give {fix}")
 

@@ -143,12 +143,19 @@ def renderings(instance: Instance, is_design: bool) -> Iterator[str]:
     for node, record in zip(instance.nodes, node_records(instance)):
         record = {"name": node.id} | {key: v for key, v in record.items() if key not in ("x", "y")}
         geometry = {"type": "Point", "coordinates": at[node.id]} if node.id in at else None
-        own = {key: typed(value) for key, value in own_data(node, record, "node").items()}
+        # Beside a serial number, a label would be read as the name.
+        taken = [*record, "label"] if node.id.lstrip("n-").isdigit() else record
+        own = {key: typed(value) for key, value in own_data(node, taken, "node").items()}
         points.append(_feature(record | own, geometry))
     for layout in link_layouts(instance, is_design, ("from", "to")):
         lines = [
             _feature(
-                {k: v if k in layout.names else typed(v) for k, v in row.items()}, _route(edge, at)
+                {
+                    k: row[k] if k in layout.names else typed(row[k])
+                    for k in layout.columns
+                    if k in row
+                },
+                _route(edge, at),
             )
             for edge, row in zip(instance.edges, layout.rows)
         ]

@@ -10,12 +10,11 @@ from reliopt.errors import InputError
 from reliopt.formats.attributes.headings import has_usual_role, parse_heading
 from reliopt.formats.attributes.units import MONEY, NO_UNIT, parse_unit
 from reliopt.formats.attributes.values import is_blank, is_number
-from reliopt.formats.tables.grid import Cells, Grid, Opening
+from reliopt.formats.tables.grid import Cells, Grid, Opening, is_rule
 
 _TOTALS = frozenset(
     {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale"}
 )
-_RULE = re.compile(r"[-=:+| ]*--[-=:+| ]*")
 # As in 1/yr, per 100 km, 10^-6, m3 and yr-1. With other digits, a cell is a value.
 _DIGITS_OF_UNITS = re.compile(
     r"^1 ?/(?= ?[a-z])|(/|per) ?10*(?= ?[a-z])|10\^-?\d+|m[23]|[a-z]\^?-1"
@@ -77,7 +76,8 @@ class Body:
             if footer:
                 self._check_row(*footer)
             previous = number
-            yield place(number), {name: cell for name, cell in zip(names, cells) if cell}
+            filled = zip(names, cells)
+            yield place(number), dict(filled) if all(cells) else {k: v for k, v in filled if v}
         if self._skipped:
             more = f" and {len(self._skipped) - 1:,} more" if len(self._skipped) > 1 else ""
             self._notes.append(
@@ -108,7 +108,7 @@ class Body:
     def _with_units(self, names: Cells) -> Cells:
         """Take a rule and a row of units from under the header, and put each unit in its name."""
         row = next(self._rows, None)
-        if row and _RULE.fullmatch("".join(row[1])):
+        if row and is_rule(row[1]):
             self._is_ruled, row = self._header.delimiter == "|", next(self._rows, None)
         if row is None:
             return names
@@ -156,7 +156,7 @@ class Body:
             _REMARK.match(line) and not re.match(r"#[A-Z/0]+[!?]", line)
         ) or cells == self._header.cells:
             return True
-        if _RULE.fullmatch("".join(cells)) or (self._is_ruled and "|" not in line):
+        if is_rule(cells) or (self._is_ruled and "|" not in line):
             return True
         first = next(cell for cell in cells if cell).casefold().rstrip(":")
         return not self._has_keys(cells) and first in _TOTALS

@@ -197,7 +197,8 @@ def _is_link(grid: Grid, opening: Opening) -> bool:
     try:
         return any(
             cells != names and (names[0] in cells[:2] or names[1] in cells[:2])
-            for _, cells in grid.rows(opening.delimiter)
+            for number, cells in grid.rows(opening.delimiter)
+            if number != opening.start + 1
         )
     except InputError:
         return False

@@ -85,13 +85,7 @@ class TextGrid(Grid):
         try:
             for cells in reader:
                 sizes.check_count(len(cells), "columns")
-                # Most rows are one printable word a cell, which no cleaning changes.
-                joined = "".join(cells)
-                if (
-                    not (joined.isascii() and joined.isprintable())
-                    or " " in joined
-                    or "'" in joined
-                ):
+                if not _are_clean(cells):
                     cells = [clean(cell) for cell in cells]
                 if any(cells):
                     yield number, cells
@@ -150,9 +144,25 @@ def text_grid(text: str) -> TextGrid:
     return TextGrid(text.split("\n"))
 
 
+def is_rule(cells: Cells) -> bool:
+    """Whether the row is a drawn line, as under a header in Markdown."""
+    text = "".join(cells)
+    return "--" in text and not text.strip("-=:+| ")
+
+
 def clean(cell: str) -> str:
     """The cell as it looks: without invisible marks, odd spacing or a formula's guard."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
     cell = " ".join(cell.split())
     return cell[1:] if cell.startswith(_GUARDS) else cell
+
+
+def _are_clean(cells: Cells) -> bool:
+    """A quick test that most rows pass. Invisible marks and odd spaces are not printable."""
+    text = f"|{'|'.join(cells)}|"
+    return (
+        text.isprintable()
+        and not ("  " in text or " |" in text or "| " in text or "|'" in text)
+        and (text.isascii() or unicodedata.is_normalized("NFC", text))
+    )

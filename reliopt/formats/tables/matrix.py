@@ -11,11 +11,13 @@ from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.attributes.values import CURRENCY, flag_of, is_blank, is_number, to_decimal
 from reliopt.formats.choices import Choices
 from reliopt.formats.notes import warn
-from reliopt.formats.tables.grid import Cells, Grid, Opening
+from reliopt.formats.tables.grid import Cells, Grid, Opening, is_rule
 from reliopt.formats.tables.links import table_network
 
 # Rows enough to tell a matrix from a list.
 _SAMPLE = 30
+# A matrix with a few words among its numbers is still one, and the words are then reported.
+_LEAST_SHARE_OF_VALUES = 0.7
 _NO_LINK = frozenset({"inf", "infinity", "∞", ".", "\\"})
 _TOTALS = frozenset({"total", "sum", "degree"})
 
@@ -32,13 +34,13 @@ def find_header(grid: Grid) -> Opening | None:
     for opening in grid.openings():
         if len(opening.cells) < 2 or opening.cells[0].startswith("#"):
             continue
-        rows = [_trimmed(cells) for cells in grid.sample(opening, _SAMPLE)]
+        rows = [_trimmed(cells) for cells in grid.sample(opening, _SAMPLE) if not is_rule(cells)]
         if len(rows) < 2:
             continue
         margin = min(_margin(cells) for cells in (opening.cells, *rows))
         names, rows = _trimmed(opening.cells)[margin:], [cells[margin:] for cells in rows]
         # R leaves the corner out, and so does a header that is aligned with spaces.
-        lacks_corner = names[:1] == rows[0][:1] or max(map(len, rows)) > len(names)
+        lacks_corner = max(map(len, rows)) > len(names)
         names = ["", *names] if lacks_corner else names
         if _is_matrix(names, rows, lacks_corner):
             return opening._replace(cells=[""] * margin + names)
@@ -47,7 +49,7 @@ def find_header(grid: Grid) -> Opening | None:
 
 def parse(grid: Grid, header: Opening, choices: Choices, notes: list[str]) -> RawNetwork:
     """The network of a matrix with named rows and columns."""
-    rows = list(grid.below(header))
+    rows = [row for row in grid.below(header) if not is_rule(row[1])]
     margin = min(_margin(cells) for _, cells in rows)
     corner, *names = map(str, header.cells[margin:])
     place = grid.place(header.start + 1)
@@ -163,14 +165,17 @@ def _is_matrix(names: Cells, rows: list[Cells], lacks_corner: bool) -> bool:
     labels = [cells[0] for cells in rows]
     values = [cell for cells in rows for cell in cells[1:] if cell]
     shared = len(set(labels) & set(columns))
-    if is_number(corner) or shared < 2 or not all(labels) or not values:
+    if is_number(corner) or not all(labels) or not values or len(columns) < 2 + lacks_corner:
         return False
-    if sum(map(_is_value, values)) < 0.7 * len(values):
+    if sum(map(_is_value, values)) < _LEAST_SHARE_OF_VALUES * len(values):
         return False
     if any(map(is_number, columns)):
-        return len(set(labels)) == len(labels) == shared and (len(columns) > 2 or not corner)
+        # Such a header could be a link, so the names must agree in full.
+        is_whole = len(labels) == shared >= min(len(columns), _SAMPLE - 1)
+        return is_whole and len(set(columns)) == len(columns) and (len(columns) > 2 or not corner)
     # A triangle may leave out its empty row, and a slip in one name is to be reported.
-    return 2 * shared >= len(labels) and (lacks_corner or len(rows) <= len(columns) + 1)
+    is_shared = shared >= (2 if corner else 1) and 2 * shared >= len(labels)
+    return is_shared and len(rows) <= len(columns) + 1
 
 
 def _check_labels(names: Cells, labels: list[tuple[str, str]], header_place: str) -> None:

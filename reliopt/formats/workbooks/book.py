@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from decimal import Decimal
@@ -13,6 +14,9 @@ from reliopt.formats import sizes
 from reliopt.formats.attributes.values import Exact
 from reliopt.formats.tables.grid import SheetGrid, clean
 from reliopt.formats.workbooks.marks import ExcelMarks, Marks, OpenDocumentMarks, percent_power
+
+# calamine leaves an OpenDocument time of a day or more as it is stored.
+_ISO_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d)(?:\.\d+)?S")
 
 
 class Book:
@@ -130,7 +134,10 @@ def _cells(values: list[list[Any]], marks: Marks) -> list[list[str]]:
 
     for (row, column), power in marks.percents.items():
         if type(number := value_at(row, column)) in (float, int):
-            cells[row][column] = f"{Decimal(repr(number)).scaleb(power).normalize():f}%"
+            cells[row][column] = _percent_text(number, power)
+    for row, column in marks.times:
+        if parts := _ISO_DURATION.fullmatch(str(value_at(row, column))):
+            cells[row][column] = ":".join(parts.groups())
     for (row, column), error in marks.errors.items():
         put(row, column, error)
     filled = 0
@@ -140,6 +147,11 @@ def _cells(values: list[list[Any]], marks: Marks) -> list[list[str]]:
                 put(below, column, cells[row][column])
                 sizes.check_count(filled := filled + 1, "cells in a sheet")
     return cells
+
+
+def _percent_text(number: float, power: int) -> str:
+    """Moving the point, and not multiplying, keeps the very number."""
+    return f"{Decimal(repr(number)).scaleb(power).normalize():f}%"
 
 
 def _check_unpacked_size(archive: zipfile.ZipFile) -> None:

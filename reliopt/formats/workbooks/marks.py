@@ -33,6 +33,7 @@ class Marks:
     width: int = 0
     percents: dict[Cell, int] = field(default_factory=dict)
     errors: dict[Cell, str] = field(default_factory=dict)
+    times: list[Cell] = field(default_factory=list)
     # The top cell of each range that is merged downwards, and its number of rows.
     merged: dict[Cell, int] = field(default_factory=dict)
 
@@ -152,8 +153,12 @@ class OpenDocumentMarks:
                 first, column = column, column + (_count(repeats) if repeats else 1)
                 if kind := attributes.get("office:value-type"):
                     marks.reach(row + rows - 1, column - 1)
-                    if kind == "percentage":
+                    if kind == "percentage" and rows == 1 and not repeats:
+                        marks.percents[row, first] = 2
+                    elif kind == "percentage":
                         marks.percents |= dict.fromkeys(cells(first), 2)
+                    elif kind == "time":
+                        marks.times += cells(first)
                     elif attributes.get("calcext:value-type") == "error":
                         marks.errors |= dict.fromkeys(cells(first), "#ERROR!")
                 if "table:number-rows-spanned" in attributes:
