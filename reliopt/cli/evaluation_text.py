@@ -7,6 +7,7 @@ from reliopt.cli.text import plain, reliability_text, table
 from reliopt.tasks.evaluation import CutSet, Evaluation
 
 _MOST_DIGITS = 10
+_TINY = 1e-6  # what is closer to 1 is written as a difference
 _NAMED_NODES = 6  # of those that a cut set cuts off
 
 
@@ -26,6 +27,9 @@ def unreliability_text(evaluation: Evaluation) -> str:
     """An estimate has only the digits that three standard errors leave alone."""
     if evaluation.is_exact:
         return f"{evaluation.unreliability:.10g}"
+    rest = _estimated_reliability(evaluation)
+    if evaluation.reliability < _TINY and rest.startswith("about"):
+        return rest.replace("about", "about 1 -")
     return _about(evaluation.unreliability, evaluation.standard_error)
 
 
@@ -45,7 +49,10 @@ def _estimated_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
     minutes = evaluation.downtime_minutes_per_year
     return [
         ("Reliability", _estimated_reliability(evaluation)),
-        ("Unreliability", f"{_about(value, error)} (an estimate, with standard error {error:.1e})"),
+        (
+            "Unreliability",
+            f"{unreliability_text(evaluation)} (an estimate, with standard error {error:.1e})",
+        ),
         proven,
         ("Downtime", f"{_about(minutes, error * minutes / value, 6)} minutes a year"),
     ]
@@ -53,7 +60,7 @@ def _estimated_rows(evaluation: Evaluation) -> list[tuple[str, str]]:
 
 def _estimated_reliability(evaluation: Evaluation) -> str:
     value, error = evaluation.reliability, evaluation.standard_error
-    if evaluation.unreliability < 1e-6:
+    if evaluation.unreliability < _TINY:
         return _about(evaluation.unreliability, error).replace("about", "about 1 -")
     logarithm, spread = evaluation.log_reliability, evaluation.log_standard_error
     if spread is None or logarithm is None:

@@ -61,11 +61,10 @@ def decompose(ends: Ends, is_balanced: bool = True) -> Decomposition:
     builder = _Builder(len(ends))
     left = builder.reduce([Link(u, v, e) for e, (u, v) in enumerate(ends) if u != v])
     # A cut vertex can hide a series reduction from the first round, so each block gets its own.
-    reduced = (
-        builder.reduce([left[index] for index in block])
-        for block in blocks([(link.u, link.v) for link in left])
-    )
-    cores = [core for core in reduced if core]
+    pieces = blocks([(link.u, link.v) for link in left]) if left else []
+    cores = [[left[index] for index in piece] for piece in pieces]
+    if is_balanced or len(cores) > 1:
+        cores = [core for core in map(builder.reduce, cores) if core]
     return builder.finish(cores, [e for e, (u, v) in enumerate(ends) if u == v], is_balanced)
 
 

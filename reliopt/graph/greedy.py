@@ -1,54 +1,75 @@
 """A quick order of the nodes: always take the one that leaves the fewest on the boundary."""
 
+from collections.abc import Iterable
+from math import inf
+from typing import Any
+
 import numpy as np
 
-from reliopt.arrays import Indices
 from reliopt.graph.partitions import GROWTH
-from reliopt.kernels import allocating_kernel, kernel
+from reliopt.kernels import Check, compiled, kernel
+
+# An array of whole numbers; uncompiled, a view of its memory, which Python indexes faster.
+Cells = Any
 
 _RECENT = 256  # only so many candidates are compared, or a wheel would take quadratic time
 _WORK_OF_A_TRY = 64  # for each link, in partitions: no start is tried that cannot pay for itself
+_STRIDE = 7919  # a prime, which spreads the other starts over the nodes
 _PLACED = -2
 
 
-@allocating_kernel
-def greedy_order(ends: Indices, num_nodes: int, tries: int) -> tuple[Indices, float]:
+def greedy_order(
+    ends: Iterable[int], num_nodes: int, tries: int, is_compiled: bool, check: Check
+) -> tuple[list[int], float]:
     """The best order from up to `tries` starts, and its work. `ends` has two entries a link."""
-    first = np.zeros(num_nodes + 2, np.intp)
+    links, best = np.fromiter(ends, np.intp), np.zeros(num_nodes, np.intp)
+    scratch = np.zeros(len(links) + 7 * num_nodes + 2, np.intp)
+    if is_compiled:
+        work = compiled(_best_of, check)(links, tries, best, scratch)
+    else:
+        work = _best_of(links.data, tries, best.data, scratch.data)
+    return best.tolist(), work
+
+
+@kernel
+def _best_of(ends: Cells, tries: int, best: Cells, scratch: Cells) -> float:
+    size = len(best)
+    # The neighbours of node v are others[first[v] : first[v + 1]].
+    first, others = scratch[6 * size : 7 * size + 2], scratch[7 * size + 2 :]
     for node in ends:
         first[node + 2] += 1
     start = 0
-    for node in range(num_nodes):
+    for node in range(size):
         if first[node + 2] < first[start + 2]:
             start = node
-    for node in range(num_nodes):
+    for node in range(size):
         first[node + 2] += first[node + 1]
-    others = np.zeros(len(ends), np.intp)
     for index in range(len(ends)):
         others[first[ends[index] + 1]] = ends[index ^ 1]
         first[ends[index] + 1] += 1
 
-    best, order = np.zeros(num_nodes, np.intp), np.zeros(num_nodes, np.intp)
-    scratch, least = np.zeros(5 * num_nodes, np.intp), np.inf
+    order, least = scratch[5 * size : 6 * size], inf
     for attempt in range(tries):
         work = _grow(first, others, start, attempt % 4 == 2, order, scratch, least)
         if work < least:
-            best, order, least = order, best, work
+            least = work
+            for position in range(size):
+                best[position] = order[position]
         if least < _WORK_OF_A_TRY * (attempt + 1) * (len(ends) // 2):
             break
         # Where one order ends is on the rim of the graph, which is a good place to begin.
-        start = best[-1] if attempt < 2 else (attempt * 7919) % num_nodes
-    return best, least
+        start = best[-1] if attempt < 2 else attempt * _STRIDE % size
+    return least
 
 
 @kernel
 def _grow(
-    first: Indices,
-    others: Indices,
+    first: Cells,
+    others: Cells,
     node: int,
     prefers_new: bool,
-    order: Indices,
-    scratch: Indices,
+    order: Cells,
+    scratch: Cells,
     enough: float,
 ) -> float:
     """Fill `order` from `node` on, and return its work, or give up once that is `enough`."""
@@ -57,7 +78,7 @@ def _grow(
     closes = scratch[size : 2 * size]  # the boundary nodes that wait only for this one
     since = scratch[2 * size : 3 * size]
     place = scratch[3 * size : 4 * size]  # in `candidates`, or −1
-    candidates = scratch[4 * size :]
+    candidates = scratch[4 * size : 5 * size]
     for other in range(size):
         forward[other], closes[other], place[other] = first[other + 1] - first[other], 0, -1
     count, width, work, spare = 0, 0, 0.0, 0
@@ -95,7 +116,7 @@ def _grow(
 
 
 @kernel
-def _swap(candidates: Indices, place: Indices, node: int, index: int) -> None:
+def _swap(candidates: Cells, place: Cells, node: int, index: int) -> None:
     other = candidates[index]
     candidates[place[node]], candidates[index] = other, node
     place[other] = place[node]
@@ -104,7 +125,7 @@ def _swap(candidates: Indices, place: Indices, node: int, index: int) -> None:
 
 @kernel
 def _note_last(
-    first: Indices, others: Indices, node: int, forward: Indices, place: Indices, closes: Indices
+    first: Cells, others: Cells, node: int, forward: Cells, place: Cells, closes: Cells
 ) -> None:
     """If a placed node waits for one neighbour only, that one would take it off the boundary."""
     if forward[node] == 1:

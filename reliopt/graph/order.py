@@ -4,13 +4,11 @@ from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-import numpy as np
-
 from reliopt.graph.beam import beam_order
 from reliopt.graph.decomposition import Link
 from reliopt.graph.greedy import greedy_order
 from reliopt.graph.partitions import boundary_sizes, count_partitions, work_by_width
-from reliopt.kernels import Check, compiled, is_loaded
+from reliopt.kernels import Check, is_loaded
 
 NARROW = 14  # a sweep this wide is always tried
 LONGEST_SEARCH = 2e7  # in partitions that take as long: a second or two
@@ -77,10 +75,9 @@ class _Graph:
         self.num_nodes = len(index)
 
     def greedy(self, tries: int, is_compiled: bool, check: Check) -> tuple[list[Link], float]:
-        ends = np.fromiter(chain.from_iterable(self.pairs), np.intp)
-        search = compiled(greedy_order, check) if is_compiled else greedy_order
-        nodes, work = search(ends, self.num_nodes, tries)
-        return self.links_by_node(nodes.tolist()), float(work)
+        ends = chain.from_iterable(self.pairs)
+        nodes, work = greedy_order(ends, self.num_nodes, tries, is_compiled, check)
+        return self.links_by_node(nodes), work
 
     def links_by_node(self, nodes: list[int]) -> list[Link]:
         """Each node brings its links to earlier nodes, first those that finish a node off."""

@@ -41,9 +41,10 @@ def own_failure_notes(network: Network, loss: float) -> list[str]:
     own = -expm1(-fsum(closed_loss(states[element]) for element in network.failures.vital))
     if not own > -expm1(-loss) / 2:
         return []
-    share = min(own / -expm1(-loss), 1.0)
+    share = 100 * own / -expm1(-loss)
+    percent = "over 99.9" if share > 99.9 else f"{share:.3g}"
     return [
         f"The terminals' own failures make an unreliability of {own:.4g}, which is "
-        f"{100 * share:.4g} % of the whole, and no design can remove it. --survivors asks only "
+        f"{percent} % of the whole, and no design can remove it. --survivors asks only "
         "that the terminals that are up stay connected."
     ]

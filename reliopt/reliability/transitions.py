@@ -48,7 +48,7 @@ class Layout(NamedTuple):
 def apply(
     operation: Any, layout: Layout, batch: Words, both: Any, joined: Any, leaves_at: Words
 ) -> None:
-    """Carry out one operation. `leaves_at` keeps the time at which each name goes."""
+    """Carry out one operation. `leaves_at` keeps the time at which each field's name goes."""
     code, slot, first, second = operation[0], operation[2], operation[3], operation[4]
     span = joined if operation[1] else both
     word, shift = locate(layout, slot)
@@ -58,7 +58,7 @@ def apply(
         for i in span:
             batch[ALLOWED, i] &= (batch[word, i] >> shift) & mask != 0
     elif code == ENTER:
-        leaves_at[slot + 1] = second
+        leaves_at[own] = leaves_at[own ^ layout.marks] = second
         _enter(layout, batch, span, slot, first)
     elif code == JOIN:
         _join(layout, batch, span, slot, first, leaves_at)
@@ -111,8 +111,9 @@ def _join(layout: Layout, batch: Words, span: Any, one: int, other: int, leaves_
     mask, marks, ones = (1 << layout.bits) - 1, layout.marks, layout.ones
     for i in span:
         a, b = (batch[word_a, i] >> shift_a) & mask, (batch[word_b, i] >> shift_b) & mask
-        batch[FIRST, i] = b ^ (a ^ b) * (leaves_at[a >> marks] < leaves_at[b >> marks])
-        batch[SECOND, i] = (a ^ b) * batch[ALLOWED, i]
+        change = a ^ b
+        batch[FIRST, i] = b ^ change * (leaves_at[a] < leaves_at[b])
+        batch[SECOND, i] = change * batch[ALLOWED, i]
         if marks:
             batch[SECOND, i] *= (a != 0) & (b != 0)
     # Now FIRST is the field that goes, and SECOND its difference from the one that stays.

@@ -83,9 +83,7 @@ def evaluate(
         extras["weakest"] = [_named(instance, edges, network, each) for each in evaluator.cut_sets]
         extras["weakest"].sort(key=lambda each: -each.probability)
         if weakest and not evaluator.has_all_cut_sets:
-            notes.append(
-                f"Only the {len(evaluator.cut_sets)} likeliest cut sets were found by then."
-            )
+            notes.append(f"Of {weakest} cut sets, {len(evaluator.cut_sets)} were found by then.")
     return Evaluation(
         **_figures(value),
         **extras,

@@ -40,6 +40,9 @@ class Evaluator:
         megabytes = _usual_megabytes() if options.memory_limit is None else options.memory_limit
         self.watch = watch = Watch(options.time_limit, megabytes)
         longest_search = min(LONGEST_SEARCH, _SEARCH_IN_A_SECOND * watch.time_limit)
+        free = watch.memory_limit - (0 if is_loaded() else _NUMBA_BYTES)
+        if free < 0:
+            longest_search = 0  # a longer one would ask for Numba, and end before any sweep
         self.valuation = Valuation(network, watch.check, options.seed, longest_search)
         self.importance: list[float] | None = None
         self.is_importance_exact: bool | None = None
@@ -47,7 +50,6 @@ class Evaluator:
         self.has_all_cut_sets = False
         self.reasons: list[str] = []
         self._default_seconds = DEFAULT_SECONDS if options.time_limit is None else inf
-        free = watch.memory_limit - (0 if is_loaded() else _NUMBA_BYTES)
         self._bytes = _STATES_SHARE * max(free, watch.memory_limit / 10)
         self._widening = Widening(self.valuation, self._bytes)
         self._next_row = _FIRST_ROW
@@ -66,8 +68,9 @@ class Evaluator:
             self.valuation.find_exact(self._widening.exact_room, inf)
 
     def refine(self, precision: float) -> None:
-        with self._step(self._default_seconds):
-            self._widening.refine(precision)
+        if not self.valuation.is_exact:
+            with self._step(self._default_seconds):
+                self._widening.refine(precision)
 
     def find_importance(self, may_estimate: bool) -> None:
         valuation = self.valuation

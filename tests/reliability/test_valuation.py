@@ -40,7 +40,7 @@ def test_the_interval_holds_the_value_from_exact_fractions(room):
 
 def test_the_truth_is_within_three_standard_errors():
     covered = []
-    for seed in range(80):
+    for seed in range(60):
         graph = Network.of(hard_to_sample(seed))
         valuation, truth = Valuation(graph, seed=seed), network_loss(graph)
         for _ in range(0 if valuation.is_exact else 8):

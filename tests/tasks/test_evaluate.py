@@ -5,7 +5,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
-from reliopt import Edge, InputError, Instance, evaluate, solve
+from reliopt import Edge, InputError, Instance, Node, evaluate, solve
 from scripts.enumeration import Enumeration, exact_loss
 from scripts.small_instances import small_instance
 from tests.helpers import network, reference
@@ -109,3 +109,84 @@ def test_exact_refuses_a_graph_that_is_too_wide_with_its_width():
 def test_probabilities_that_would_underflow_in_the_sweep_are_refused():
     with pytest.raises(InputError, match="underflow"):
         evaluate(network(nx.complete_graph(5), 1e-200))
+
+
+def test_a_wide_grid_is_enclosed_to_the_precision():
+    found = evaluate(network(nx.grid_2d_graph(20, 20), 0.99))
+    low, high = found.unreliability_interval
+    assert not found.is_exact
+    assert low <= 4.8382432e-4 and high >= 4.8382428e-4  # another program's interval
+    assert low <= found.unreliability <= high <= low * 1.001
+    assert abs(found.unreliability - 4.838243e-4) <= 3 * found.standard_error + 2e-11
+    assert found.reliability == pytest.approx(1 - found.unreliability, rel=1e-15)
+    assert found.notes == []
+
+
+def test_thirteen_nodes_all_joined_are_exact():
+    found = evaluate(network(nx.complete_graph(13), 0.5))
+    connected = 301272202649664088951808  # OEIS A001187
+    assert found.is_exact
+    assert found.unreliability == pytest.approx((2**78 - connected) / 2**78, rel=1e-11)
+    assert found.unreliability_interval == [found.unreliability] * 2
+    assert found.standard_error == 0
+    assert found.downtime_minutes_per_year == found.unreliability * 525_600
+
+
+def test_a_wide_network_has_estimated_importance_and_exact_cut_sets():
+    instance = network(nx.complete_graph(20), 0.9)
+    found = evaluate(instance, importance=True, weakest=21, precision=0.01, memory_limit=40)
+    assert found.is_importance_exact is False
+    # A link matters when it is the last of either of its ends.
+    values = [link.importance for link in found.importance]
+    assert values == pytest.approx([2 * 0.1**18] * 190, rel=0.02, abs=0)
+    assert [len(cut.edges) for cut in found.weakest] == [19] * 20 + [36]
+    assert len({cut.cut_off[0] for cut in found.weakest[:20]}) == 20
+
+
+def test_a_seed_fixes_the_estimate():
+    instance = network(nx.complete_graph(18), 0.5)
+    first, again, other = (evaluate(instance, precision=0.5, seed=seed) for seed in (1, 1, 2))
+    assert first == again
+    assert first.unreliability != other.unreliability
+
+
+def test_with_no_time_nothing_is_claimed():
+    instance = network(nx.complete_graph(30), 0.9)
+    found = evaluate(instance, time_limit=0, importance=True, weakest=2)
+    assert (found.is_exact, found.unreliability_interval) == (False, [0, 1])
+    assert (found.importance, found.weakest) == (None, [])
+    assert len(found.notes) == 3 and "time limit" in found.notes[0]
+    with pytest.raises(InputError, match=r"exact value was not found\. The time limit"):
+        evaluate(network(nx.complete_graph(12), 0.9), time_limit=0, exact=True)
+
+
+def test_a_network_that_is_apart_names_its_pieces():
+    edges = [Edge("ab", "a", "b", 0.9), Edge("bc", "b", "c", 0.9), Edge("de", "d", "e", 0.9)]
+    found = evaluate(Instance(edges, warnings=["warning: from the reader"]))
+    assert (found.reliability, found.is_exact) == (0, True)
+    assert found.pieces == [["a", "b", "c"], ["d", "e"]]
+    assert found.notes[0] == "warning: from the reader"
+    assert "in 2 pieces: 'a', 'b', 'c'; 'd', 'e'" in found.notes[1]
+    assert evaluate(Instance(edges, terminals=["a", "c"])).pieces is None
+    assert evaluate(Instance(edges, terminals=["a", "c"]), ["ab"]).pieces == [["a", "b"], ["c"]]
+
+
+@pytest.mark.parametrize(("node_q", "is_noted"), [(0.0051, True), (0.005, False)])
+def test_a_note_says_when_the_terminals_own_failures_are_most_of_it(node_q, is_noted):
+    edges = [Edge("ab", "a", "b", q=0.0051)]
+    instance = Instance(edges, [Node("a", q=node_q)])
+    notes = evaluate(instance).notes
+    assert ["0.0051" in note and "--survivors" in note for note in notes] == [True] * is_noted
+    assert evaluate(replace(instance, survivors=True)).notes == []
+
+
+def test_a_bridge_is_one_that_terminals_need():
+    edges = [Edge(u + v, u, v, 0.9) for u, v in ("ab", "bc", "cd")]
+    ranking = evaluate(Instance(edges, terminals=["a", "c"]), importance=True).importance
+    assert [link.id for link in ranking if link.is_bridge] == ["ab", "bc"]
+
+
+@pytest.mark.parametrize("wrong", [{"precision": -1}, {"weakest": 1.5}, {"time_limit": "soon"}])
+def test_a_wrong_option_is_named(wrong):
+    with pytest.raises(InputError, match=next(iter(wrong)).replace("_", " ")):
+        evaluate(reference("small/six-cities"), **wrong)
