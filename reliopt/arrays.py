@@ -6,3 +6,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+
+def whole_zeros(size: int) -> Indices:
+    return np.zeros(size, dtype=np.intp)

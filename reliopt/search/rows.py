@@ -6,7 +6,7 @@ here, and admits every design that it admits.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from math import floor, fsum, gcd, nextafter, ulp
+from math import floor, frexp, fsum, gcd, nextafter, ulp
 
 from reliopt.instance import Instance
 from reliopt.reliability.network import Design
@@ -65,6 +65,14 @@ class Row:
             return Row(self.name, whole, floor(min(max(limit / unit, -1e15), 1e15)))
         lighter = {edge: weight - slack * abs(weight) for edge, weight in self.weights.items()}
         return Row(self.name, lighter, self.limit + slack * abs(self.limit))
+
+    def as_scaled(self) -> "Row":
+        """`as_exact`, with its largest weight near 1 and its limit near what a sum can reach."""
+        row = self.as_exact()
+        scale = 2.0 ** frexp(max(map(abs, row.weights.values())))[1]  # changes no digit
+        weights = {edge: weight / scale for edge, weight in row.weights.items()}
+        reach = fsum(map(abs, weights.values())) + 1
+        return Row(self.name, weights, min(max(row.limit / scale, -reach), reach))
 
 
 def common_unit(weights: list[float]) -> float | None:

@@ -1,0 +1,153 @@
+"""The cut-set inequalities. Each holds for every design whose loss is at most a `level`.
+
+With U the unreliability beyond the scenarios' floor,
+
+    U / (1 − U) ≥ Σ over cuts  F(number of the design's links in it) · exp(−their weights)
+
+docs/cut-sets.md proves them, and says which cuts count.
+"""
+
+from collections import Counter
+from math import expm1, fsum, inf, log, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.arrays import Floats
+from reliopt.methods.cut_sets.planes import SIZES
+from reliopt.reliability.network import Design
+from reliopt.search.problem import Problem
+from reliopt.search.scenarios import Scenarios
+
+_SURE = 1500.0  # the weight of a link that cannot fail: its exp is 0 on any scale
+_ROUNDING = 1e-9  # taken off each log F, for the rounding in it and in the weights
+
+
+class Inequality(NamedTuple):
+    """`log_factors` has log F by scenario and size: for a single node, and for other sets.
+
+    Cuts that have `light` links or more are not worth looking for.
+    """
+
+    weight: Floats
+    log_factors: Floats
+    light: int
+
+
+def strengths(problem: Problem) -> Floats:
+    """−log q of each link."""
+    return np.array([-log(q) if q else _SURE for _, q, _ in problem.states])
+
+
+def most_failure(scenarios: Scenarios, level: float) -> Floats:
+    """The most that the links alone can fail with in each scenario, as a logarithm."""
+    beyond = max(level - scenarios.floor, 0.0) * (1 + 1e-12) + 1e-15 * scenarios.floor + 5e-324
+    return log(-expm1(-beyond)) - scenarios.log_probability * (1 + 1e-12) + 1e-12
+
+
+def choose_inequality(
+    problem: Problem, scenarios: Scenarios, level: float, design: Design | None, loss: float
+) -> Inequality:
+    """The inequality that is closer at this design, which has this loss."""
+    wide = all_sets(problem, scenarios, level)
+    if design is None or problem.num_nodes < 3 or not scenarios.is_terminal[0].all():
+        return wide
+    links = np.flatnonzero(np.frombuffer(design, dtype=bool) & ~scenarios.is_dead[0])
+    ends = np.array(problem.ends, dtype=np.intp).reshape(-1, 2)[links].ravel()
+    degrees = np.bincount(ends, minlength=problem.num_nodes).clip(max=SIZES - 1)
+
+    def at_nodes(weight: Floats, log_factors: Floats) -> Floats:
+        return np.exp(log_factors - np.bincount(ends, weight[links].repeat(2), problem.num_nodes))
+
+    alone = at_nodes(strengths(problem), np.zeros(1))
+    total = float(alone.sum()) or 1.0
+    seen = float(at_nodes(wide.weight, wide.log_factors[0, 0, degrees]).sum()) / total
+    narrow = single_nodes(problem, scenarios, level)
+    narrow_sum = at_nodes(narrow.weight, narrow.log_factors[0, 0, degrees]).sum()
+    if narrow_sum > seen * (loss - scenarios.floor):
+        return narrow
+    return wide._replace(light=4 if alone[degrees > 2].sum() > total / 2 else 3)
+
+
+def all_sets(problem: Problem, scenarios: Scenarios, level: float) -> Inequality:
+    """Over all sets, in odds. It is close where few links are down at a time."""
+    p = np.maximum(problem.p, 1e-300)
+    log_intact, log_worst = -_most_bridge_loss(problem), log(p.min(initial=1.0))
+    # P[a cut fails] is at least the product of its odds times this.
+    alone = np.maximum(log_intact, np.arange(SIZES) * log_worst)
+    single, other = np.full((2, SIZES), log_intact)
+
+    log_fails = most_failure(scenarios, level)[0]
+    odds = np.array([q for _, q, _ in problem.states]) / p
+    most_odds = float(odds[~scenarios.is_dead[0]].max(initial=0))
+    if scenarios.is_terminal[0].all() and log_fails < -1e-3 and most_odds < 1e100:
+        at_node, elsewhere, kappa = class_factors(most_odds, 1 / expm1(min(-log_fails, 700)))
+        other[4:] += np.arange(4, SIZES) // 2 * log(kappa)
+        other[1:4] = 0.0, log(elsewhere), min(log(kappa), log_intact)
+        other += _from_odds(scenarios, level)
+        single[:] = other
+        single[2] += log(at_node / elsewhere)
+    weight = (strengths(problem) + np.log(p)).clip(min=0)
+    return Inequality(weight, _log_factors(scenarios, single, other, alone), 3)
+
+
+def class_factors(most_odds: float, limit: float) -> tuple[float, float, float]:
+    """What two links of a series class count for: if they meet at a node of degree two, if they
+    do not, and as part of a larger cut. The class's own odds of failing are at most `limit`.
+    """
+    half = limit + most_odds / 2
+    total = half + sqrt(half * half + 2 * limit)  # the most that its links' odds can sum to
+    kappa = 1 / (1 + total)
+    if most_odds >= 1:
+        return kappa, kappa, kappa
+    small = min(total, 3 * most_odds)
+    at_node = (1 + max(small - 2 * most_odds, 0) / 3) / (1 + small)
+    shortfall = 2 * (1 - most_odds) * (total - most_odds) * kappa / (3 + 9 * most_odds)
+    elsewhere = at_node - shortfall if total > small else at_node
+    return at_node, elsewhere, min(kappa, elsewhere)
+
+
+def single_nodes(problem: Problem, scenarios: Scenarios, level: float) -> Inequality:
+    """Over single nodes, in q, if all are terminals. It is close where degrees are high."""
+    wired = [e for e, is_dead in enumerate(scenarios.is_dead[0]) if not is_dead]
+    most_parallel = max(Counter(frozenset(problem.ends[e]) for e in wired).values(), default=1)
+    worst = max((problem.states[e][1] for e in wired), default=0.0)
+    sizes = np.arange(SIZES)
+    with np.errstate(divide="ignore"):
+        single = sizes.clip(1) * np.log1p(-(worst ** (sizes - most_parallel).clip(1)))
+    single += _from_odds(scenarios, level)
+    log_factors = _log_factors(scenarios, single, np.full(SIZES, -inf), np.zeros(SIZES))
+    return Inequality(strengths(problem), log_factors, 2)
+
+
+def _from_odds(scenarios: Scenarios, level: float) -> float:
+    """log(1 − U) in the first scenario: only as a probability can it be added to the others."""
+    if not scenarios.log_probability[0]:
+        return 0.0
+    log_fails = most_failure(scenarios, level)[0]
+    return log(-expm1(log_fails)) if log_fails < 0 else -inf
+
+
+def _log_factors(scenarios: Scenarios, single: Floats, other: Floats, later: Floats) -> Floats:
+    """The first scenario's factors and the later ones', each times its probability."""
+    table = np.tile(later, (len(scenarios.log_probability), 2, 1))
+    table[0] = single, other
+    return (table + scenarios.log_probability[:, None, None]) * (1 + _ROUNDING) - _ROUNDING
+
+
+def _most_bridge_loss(problem: Problem) -> float:
+    """At least −log P[no link fails], for every design: the best of one knapsack for each row."""
+    losses = [-log(p) if p and u != v else 0.0 for p, (u, v) in zip(problem.p, problem.ends)]
+    most = fsum(losses)
+    for row in (row.as_exact() for row in problem.rows):
+        paid = {e: w for e, w in row.weights.items() if w > 0 and not problem.fixed[e]}
+        room = row.limit - fsum(w for e, w in row.weights.items() if e not in paid)
+        room = max(room, 0.0) + 1e-12 * (abs(row.limit) + abs(room))
+        total = fsum(loss for e, loss in enumerate(losses) if e not in paid)
+        for e in sorted(paid, key=lambda e: -losses[e] / paid[e]):
+            total += losses[e] * min(room / paid[e], 1.0)
+            room -= paid[e]
+            if room <= 0:
+                break
+        most = min(most, total)
+    return most * (1 + _ROUNDING)

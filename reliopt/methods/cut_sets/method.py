@@ -1,0 +1,82 @@
+"""`--method cut-sets`: the local search and the tree take turns."""
+
+from collections.abc import Iterator
+
+from reliopt.methods.cut_sets.inequality import choose_inequality
+from reliopt.methods.cut_sets.relaxation import Relaxation
+from reliopt.methods.cut_sets.tree import Tree
+from reliopt.methods.local_search.explorer import Explorer
+from reliopt.search.rows import ROUNDING
+from reliopt.search.scenarios import scenarios_of
+from reliopt.search.state import Search
+
+_FIRST_RUNS = 2  # of the local search, before the tree starts
+# The local search's share of the work. It is largest while it has done less than twice the work
+# of its last success, and least once the bound is near the design.
+_FRUITFUL_SHARE, _FAR_SHARE, _NEAR_SHARE = 0.8, 0.6, 0.2
+_NEAR = 0.85
+_RESTART = 0.8  # a design this much better makes the inequality worth deriving anew
+
+
+def run(search: Search) -> None:
+    # A step that is stopped midway cannot go on, so the turns are kept only between steps.
+    turns, search.paused = search.paused or _Turns(search), None
+    while not (
+        search.is_closed
+        or search.is_exhausted
+        or turns.work >= search.effort
+        or search.watch.should_stop()
+    ):
+        turns.take()
+    if not search.is_closed:
+        search.paused = turns
+        search.check()
+
+
+class _Turns:
+    """Shares out work, and not time, so that a run that no clock stops is repeatable."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._scenarios = search, scenarios_of(search.problem)
+        search.consider(search.problem.cheapest_design())
+        search.prove(self._scenarios.floor * (1 - 1e-15))
+        self._explorer = Explorer(search)
+        self._exploring = self._explorer.explore()
+        self._tree: Tree | None = None
+        self._bounding: Iterator[None] = iter(())
+        self._earlier_work = 0
+
+    @property
+    def work(self) -> int:
+        return self._explorer.work + self._earlier_work + (self._tree.work if self._tree else 0)
+
+    def take(self) -> None:
+        search, start = self._search, self._search.watch.seconds
+        explores = self._is_explorers_turn()
+        if search.cutoff <= self._scenarios.floor * (1 + ROUNDING):
+            search.prove(search.cutoff)  # the floor is met, but for rounding
+        else:
+            next(self._exploring if explores else self._current_tree(), None)
+        key = "search_seconds" if explores else "bound_seconds"
+        search.stats[key] = search.stats.get(key, 0.0) + search.watch.seconds - start
+
+    def _is_explorers_turn(self) -> bool:
+        search, explorer, floor = self._search, self._explorer, self._scenarios.floor
+        share = _FAR_SHARE
+        if search.bound - floor > _NEAR * (search.cutoff - floor):
+            share = _NEAR_SHARE
+        elif explorer.work < 2 * explorer.fruitful_work:
+            share = _FRUITFUL_SHARE
+        return explorer.runs < _FIRST_RUNS or explorer.work < share * self.work
+
+    def _current_tree(self) -> Iterator[None]:
+        search, scenarios, tree = self._search, self._scenarios, self._tree
+        level, floor = search.cutoff, scenarios.floor
+        if tree is None or level - floor < _RESTART * (tree.level - floor):
+            self._earlier_work += tree.work if tree else 0
+            inequality = choose_inequality(
+                search.problem, scenarios, level, search.design, search.loss
+            )
+            self._tree = Tree(search, Relaxation(search, scenarios, inequality, level))
+            self._bounding = self._tree.explore()
+        return self._bounding

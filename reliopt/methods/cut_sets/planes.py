@@ -1,0 +1,174 @@
+"""Linear rows for one cut. A link's weight is −log of its odds, or of its q.
+
+A design's links T in the cut count f(T) = exp(`log_factors[|T|]` − weight(T)) towards the bound.
+A plane is f(T) ≥ height − Σ slope over T. `fit` only guesses good slopes, and `safe_height` finds
+the height that any slopes allow, so that validity rests on it alone.
+"""
+
+from math import exp, inf, log
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.arrays import Floats, Indices, whole_zeros
+from reliopt.kernels import kernel
+
+_MOST_LOG = 7.0  # a steeper tangent would only say "infeasible" with worse numbers
+_WHOLE = 1e-6
+
+SIZES = 48  # larger cuts count for nothing
+
+
+class Cut(NamedTuple):
+    """Room for the first `size[0]` links of one cut, and for working on them."""
+
+    size: Indices
+    links: Indices
+    x: Floats
+    weight: Floats
+    slopes: Floats
+    terms: Floats
+    heights: Floats
+
+
+def room_for_cut(num_links: int) -> Cut:
+    whole = map(whole_zeros, (1, num_links))
+    return Cut._make([*whole, *(np.zeros(num_links) for _ in range(4)), np.zeros(SIZES)])
+
+
+class Shape(NamedTuple):
+    """A plane, as `fit` describes it to `slope`."""
+
+    value: float  # at the point
+    steep: float  # the rate of the tangent for the designs of size k
+    flat: float  # and for those of size k + 1
+    base: float
+    threshold: float  # links heavier than this go to the designs of size k
+    share: float  # of the designs of size k
+
+
+@kernel
+def log_factor(log_factors: Floats, size: int) -> float:
+    return log_factors[size] if size < len(log_factors) else -inf
+
+
+@kernel
+def fit(log_factors: Floats, cut: Cut) -> Shape:
+    """About the least mean of f over mixtures of designs that use each link x of the time.
+
+    The links come by falling weight. The best mixture has two sizes, k and k + 1, and
+    gives the heavy links to the designs of size k.
+    """
+    count, x, weight = cut.size[0], cut.x, cut.weight
+    total = mean = 0.0
+    for index in range(count):
+        total += x[index]
+        mean += x[index] * weight[index]
+    size = int(total + _WHOLE)
+    share = min(size + 1 - total, 1.0)  # of the designs of size k
+    room, heavy = size * share, 0.0
+    for index in range(count):
+        room -= max(x[index] - (1 - share), 0.0)
+    anchored, last = 0.0, 0
+    for index in range(count):
+        least, most = max(x[index] - (1 - share), 0.0), min(x[index], share)
+        extra = min(most - least, room)
+        if extra > _WHOLE * share or index == 0:
+            last = index
+        room -= extra
+        heavy += (least + extra) * weight[index]
+    threshold = weight[last] if size else inf
+    for index in range(count):
+        if x[index] > (share if weight[index] > threshold else 1 - share + _WHOLE):
+            anchored += weight[index] - threshold
+
+    small = min(log_factor(log_factors, size) - heavy / share, _MOST_LOG)
+    rest = (
+        (mean - heavy) / (1 - share) if share < 1 - 1e-3 else heavy / share + mean / max(total, 1.0)
+    )
+    large = min(log_factor(log_factors, size + 1) - rest, small)
+    steep, flat = exp(small), exp(large)
+    base = intercept(log_factors, size, steep) - intercept(log_factors, size + 1, flat)
+    base -= (steep - flat) * (size * threshold + anchored) if size else 0.0
+    if base < 0 or flat == steep:  # the sizes are alike, so one tangent serves both
+        steep = flat = exp(min(log_factor(log_factors, size + 1) - mean, _MOST_LOG))
+        base = 0.0
+    return Shape(share * steep + (1 - share) * flat, steep, flat, base, threshold, share)
+
+
+@kernel
+def slope(shape: Shape, x: float, weight: float) -> float:
+    """The slope, for one link, of the plane that `fit` had in mind."""
+    _, steep, flat, base, threshold, share = shape
+    is_anchored = x > (share if weight > threshold else 1 - share + _WHOLE)
+    own = (steep - flat) * (weight - threshold) if (weight > threshold) != is_anchored else 0.0
+    return max(base + flat * weight + own, 0.0)
+
+
+@kernel
+def intercept(log_factors: Floats, size: int, rate: float) -> float:
+    """f(T) ≥ intercept − rate · weight(T) for all T of this size, as exp is convex."""
+    return rate * (1 + log_factor(log_factors, size) - log(rate)) if rate > 0 else 0.0
+
+
+@kernel
+def safe_height(
+    log_factors: Floats, cut: Cut, fewest: int, rates: tuple[float, float], wanted: float
+) -> float:
+    """`wanted`, or less: no T of `fewest` links or more has f(T) + Σ slope under it.
+
+    For each size, f is replaced by 0 and by its tangents at the two rates. Each makes the sum
+    linear, and so least for the links with the smallest terms. No slope is negative, so what 0
+    gives for one size holds for all larger ones.
+    """
+    count, terms, best = cut.size[0], cut.terms, cut.heights
+    most = min(count, len(best) - 1)
+    for turn, rate in enumerate((0.0, rates[0], rates[1])):
+        for index in range(count):
+            terms[index] = cut.slopes[index] - rate * cut.weight[index]
+        total = scale = 0.0
+        for size in range(most + 1):
+            if size:
+                total += take_least(terms, size - 1, count)
+                scale += abs(terms[size - 1])
+            top = intercept(log_factors, size, rate)
+            height = top + total - 1e-12 * (abs(top) + scale + rate)
+            best[size] = max(height, best[size]) if turn else height
+            if not turn and size < count and (height >= wanted or size == most):
+                most, wanted = size, min(wanted, height)
+                break
+    for size in range(fewest, most + 1):
+        wanted = min(wanted, best[size])
+    return wanted
+
+
+@kernel
+def cover(cut: Cut, needed: float) -> int:
+    """The fewest links whose weights reach `needed`, which is one more than all if none do.
+
+    `slopes` is set to mark the links that are in some such set of the fewest.
+    """
+    count, total = cut.size[0], 0.0
+    if needed < 0:
+        return 0
+    for index in range(count):
+        cut.terms[index] = -cut.weight[index]
+    for size in range(1, count + 1):
+        lightest = -take_least(cut.terms, size - 1, count)
+        if total + lightest >= needed:
+            for index in range(count):
+                cut.slopes[index] = total + cut.weight[index] >= needed
+            return size
+        total += lightest
+    return count + 1
+
+
+@kernel
+def take_least(values: Floats, first: int, end: int) -> float:
+    """One step of a selection sort, since only the first few are ever wanted."""
+    at, least = first, values[first]
+    for index in range(first + 1, end):
+        if values[index] < least:
+            at, least = index, values[index]
+    values[first], values[at] = least, values[first]
+    return least

@@ -1,0 +1,112 @@
+"""The rows that come and go in the program, and the column t that each set of nodes has."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.arrays import Floats, Indices, whole_zeros
+from reliopt.kernels import kernel
+from reliopt.methods.cut_sets.simplex import Program, close_row, remove_rows
+from reliopt.search.problem import Problem
+
+
+class Pool(NamedTuple):
+    """The first `num_permanent` rows stay. The columns of t follow the `num_links` of x."""
+
+    num_permanent: int
+    num_links: int
+    slot: Indices  # by row: its t, or −1
+    idle: Indices  # by row: for how many solves it has been slack
+    renumbered: Indices
+    key: Indices  # by t: its set
+    uses: Indices  # by t: in how many rows it is
+    # The problem's own rows, as Σ value·x ≥ least, which enter when they are broken.
+    start: Indices
+    column: Indices
+    value: Floats
+    least: Floats
+
+
+def empty_pool(problem: Problem, num_permanent: int, most_rows: int) -> Pool:
+    rows = [row.as_scaled() for row in problem.rows if row.weights]
+    entries = [entry for row in rows for entry in sorted(row.weights.items())]
+    return Pool(
+        num_permanent=num_permanent,
+        num_links=problem.num_edges,
+        slot=whole_zeros(most_rows),
+        idle=whole_zeros(most_rows),
+        renumbered=whole_zeros(most_rows),
+        key=whole_zeros(most_rows // 3),
+        uses=whole_zeros(most_rows // 3),
+        start=np.cumsum([0, *(len(row.weights) for row in rows)], dtype=np.intp),
+        column=np.array([link for link, _ in entries], dtype=np.intp),
+        value=np.array([-weight for _, weight in entries], dtype=float),
+        least=np.array([-row.limit for row in rows], dtype=float),
+    )
+
+
+@kernel
+def slot_of(pool: Pool, key: int) -> int:
+    """The set's t, or else an unused one, or else −1."""
+    unused = -1
+    for slot in range(len(pool.key) - 1, -1, -1):
+        if not pool.uses[slot]:
+            unused = slot
+        elif pool.key[slot] == key:
+            return slot
+    return unused
+
+
+@kernel
+def add_row(
+    lp: Program, pool: Pool, links: Indices, values: Floats, least: float, slot: int, rate: float
+) -> bool:
+    """Add Σ value·x + rate·t ≥ least, if it is broken and there is room. `links` must rise."""
+    row, end = lp.num_rows[0], lp.start[lp.num_rows[0]]
+    if row == len(lp.basic) or end + len(links) + 2 > len(lp.column):
+        return False
+    activity = 0.0
+    for index in range(len(links)):
+        if values[index]:
+            lp.column[end], lp.value[end] = links[index], values[index]
+            activity += values[index] * lp.x[links[index]]
+            end += 1
+    if slot >= 0:
+        lp.column[end], lp.value[end] = pool.num_links + slot, rate
+        activity += rate * lp.x[pool.num_links + slot]
+        end += 1
+    if activity > least - 1e-6:
+        return False
+    close_row(lp, end, least, inf)
+    pool.slot[row], pool.idle[row] = slot, 0
+    if slot >= 0:
+        pool.uses[slot] += 1
+    return True
+
+
+@kernel
+def add_broken_limits(lp: Program, pool: Pool) -> None:
+    for row in range(len(pool.least)):
+        first, end = pool.start[row], pool.start[row + 1]
+        add_row(lp, pool, pool.column[first:end], pool.value[first:end], pool.least[row], -1, 0.0)
+
+
+@kernel
+def age_rows(lp: Program, pool: Pool, patience: int) -> None:
+    """Remove the rows that have been slack for `patience` solves, once they are many."""
+    num_rows, kept = lp.num_rows[0], 0
+    for row in range(num_rows):
+        is_slack = lp.position[len(lp.cost) + row] >= 0
+        pool.idle[row] = pool.idle[row] + 1 if is_slack and row >= pool.num_permanent else 0
+        pool.renumbered[row] = kept if pool.idle[row] < patience else -1
+        kept += pool.idle[row] < patience
+    if 8 * kept > 7 * num_rows and num_rows < len(lp.basic):
+        return
+    remove_rows(lp, pool.renumbered)
+    for row in range(num_rows):
+        new = pool.renumbered[row]
+        if new >= 0:
+            pool.slot[new], pool.idle[new] = pool.slot[row], pool.idle[row]
+        elif pool.slot[row] >= 0:
+            pool.uses[pool.slot[row]] -= 1

@@ -1,0 +1,137 @@
+"""The linear program of one search: x for each link, and t for each set of nodes that matters."""
+
+from math import expm1, inf, log, log1p
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliopt.arrays import Floats, Indices
+from reliopt.kernels import compiled
+from reliopt.methods.cut_sets import separation, simplex
+from reliopt.methods.cut_sets.inequality import Inequality, most_failure, strengths
+from reliopt.methods.cut_sets.planes import room_for_cut
+from reliopt.methods.cut_sets.pool import Pool, add_row, empty_pool
+from reliopt.methods.cut_sets.sets import room_for_support
+from reliopt.search.scenarios import Scenarios
+from reliopt.search.state import Search
+
+_MOST_ROWS = 2500  # the inverse is a square table
+_MOST_ENTRIES = 4_000_000
+_MOST_DEGREE_ROWS = 400
+_HIGHEST_LOSS = 200.0  # above it the odds are no float worth scaling by
+_NUDGE = 1e-6  # of the unit; against stalling, and for the lighter of two equal points
+_WORK_AT_ONCE = 50_000_000  # about a twentieth of a second
+
+
+class Box(NamedTuple):
+    """Bounds on the whole variables. There is one for each open node, so they are kept small."""
+
+    lower: NDArray[np.float32]
+    upper: NDArray[np.float32]
+
+
+class Relaxation:
+    """It holds for the designs with a loss up to `level`, whose odds are its unit.
+
+    The `whole` variables are the links, the number of links and the nodes' degrees.
+    """
+
+    def __init__(
+        self, search: Search, scenarios: Scenarios, inequality: Inequality, level: float
+    ) -> None:
+        problem = search.problem
+        self._search, self.level, self._floor = search, level, scenarios.floor
+        self._unit = self._odds(level)
+        random = np.random.default_rng(search.options.seed)
+        num_nodes, num_links = problem.num_nodes, problem.num_edges
+        u, v = np.array(problem.ends, dtype=np.intp).reshape(-1, 2).T.copy()
+        needed = -most_failure(scenarios, level)
+        needed[0] = max(needed[0], 0)  # a design connects the terminals when nothing fails
+        self._graph = separation.Graph(
+            u=u,
+            v=v,
+            is_alive=np.ones(num_links, dtype=bool),
+            weight=inequality.weight,
+            strength=strengths(problem),
+            is_dead=scenarios.is_dead,
+            mark=scenarios.is_terminal * random.integers(1, 2**62, num_nodes, dtype=np.intp),
+            log_factors=inequality.log_factors - log(self._unit),
+            needed=needed,
+            light=np.array([inequality.light] + [2] * (len(needed) - 1), dtype=float),
+        )
+        self._bench = separation.Bench(
+            room_for_support(num_nodes, num_links),
+            room_for_cut(num_links),
+            np.zeros(num_nodes, dtype=bool),
+            np.zeros(1, np.intp),
+        )
+
+        is_wired = ~scenarios.is_dead[0]
+        counted = [np.flatnonzero(is_wired)]
+        if num_nodes <= _MOST_DEGREE_ROWS:
+            counted += [np.flatnonzero(is_wired & ((u == n) | (v == n))) for n in range(num_nodes)]
+        num_rows = min(16 * num_nodes + 4 * len(needed) + len(problem.rows) + 100, _MOST_ROWS)
+        self._pool = empty_pool(problem, len(counted), num_rows)
+        num_columns = num_links + len(self._pool.key)
+        num_entries = 3 * num_links + min(num_rows * (num_links + 1), _MOST_ENTRIES)
+        search.check(8 * num_rows**2 + 16 * num_entries)
+        lp = self._lp = simplex.empty_program(num_rows, num_columns, num_entries)
+        lp.cost[num_links:], lp.upper[:num_links], lp.upper[num_links:num_columns] = 1, 1, 2
+        lp.lower[:num_links] = np.frombuffer(problem.fixed, dtype=bool)
+        lp.nudge[:num_links] = _NUDGE * (0.1 * random.random(num_links) + _burdens(self._pool))
+        for row, links in enumerate(counted):
+            self._add(links, np.ones(len(links)), 1)
+            lp.lower[num_columns + row] = 0 if row else scenarios.is_terminal[0].sum() - 1
+            lp.upper[num_columns + row] = len(links)
+        self.whole = np.concatenate([np.arange(num_links), num_columns + np.arange(len(counted))])
+
+    @property
+    def work(self) -> int:
+        """Arithmetic so far, in a count that is the same on every run."""
+        return int(self._lp.work[0])
+
+    def point(self) -> Floats:
+        return self._lp.x[self.whole]
+
+    def box(self) -> Box:
+        lower, upper = self._lp.lower[self.whole], self._lp.upper[self.whole]
+        return Box(lower.astype(np.float32), upper.astype(np.float32))
+
+    def confine(self, box: Box) -> None:
+        self._lp.lower[self.whole], self._lp.upper[self.whole] = box
+
+    def forget_excluded_links(self) -> None:
+        """At the root: the links that are fixed at 0 need no place in later rows."""
+        self._graph.is_alive[:] = self._lp.upper[: self._pool.num_links]
+
+    def tighten(self, rounds: int) -> tuple[int, float]:
+        """Some work on the present box. Returns the status, and a bound on the loss."""
+        search = self._search
+        cutoff = self._odds(search.cutoff) / self._unit if self._unit < inf else 1.0
+        arguments = self._lp, self._pool, self._graph, self._bench, cutoff, rounds
+        tighten = compiled(separation.tighten, search.check)
+        status, bound = tighten(*arguments, self.work + _WORK_AT_ONCE)
+        if status == simplex.CUT_OFF or bound >= cutoff:
+            return simplex.CUT_OFF, search.cutoff
+        beyond = log1p(bound * self._unit) if bound > 0 and self._unit < inf else 0.0
+        return status, (self._floor + beyond) * (1 - 1e-12)
+
+    def exclude(self, values: Floats, least: float) -> bool:
+        """Add the row values·x ≥ least, if the point breaks it and there is room."""
+        return self._add(np.arange(len(values)), values * self._graph.is_alive, least)
+
+    def _odds(self, loss: float) -> float:
+        """At least U / (1 − U), for what this loss has beyond the floor."""
+        beyond = max(loss - self._floor, 0.0) * (1 + 1e-12) + 1e-15 * self._floor
+        return expm1(beyond) + 1e-305 if beyond < _HIGHEST_LOSS else inf
+
+    def _add(self, links: Indices, values: Floats, least: float) -> bool:
+        add = compiled(add_row, self._search.check)
+        return add(self._lp, self._pool, links, values, float(least), -1, 0.0)
+
+
+def _burdens(pool: Pool) -> Floats:
+    """How much of all rows each link takes, from 0 to 1."""
+    burdens = np.bincount(pool.column, -pool.value, pool.num_links).clip(min=0)
+    return np.asarray(burdens / (burdens.max() or 1.0), dtype=float)

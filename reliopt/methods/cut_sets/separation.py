@@ -1,0 +1,196 @@
+"""Bounds one node of the search: solve the program, add the rows that its point breaks, again."""
+
+from typing import NamedTuple
+
+from reliopt.arrays import Floats, Indices, Mask
+from reliopt.kernels import kernel
+from reliopt.methods.cut_sets.planes import Cut, cover, fit, safe_height, slope
+from reliopt.methods.cut_sets.pool import Pool, add_broken_limits, add_row, age_rows, slot_of
+from reliopt.methods.cut_sets.sets import Support, begin, load_support, next_set
+from reliopt.methods.cut_sets.simplex import CUT_OFF, SOLVED, Program, safe_bound, solve
+
+EXHAUSTED = 3  # beside the statuses of `simplex`: solved, and no row is broken
+
+_PATIENCE = 3  # solves for which a slack row stays: fewer bring it back, more slow each pivot
+_LEAST_GAIN = 0.1  # of what the bound lacks; a round that gains less is the node's last
+_LEAST_BREACH = 1e-3  # of the unit, shared out among the nodes if they are many
+_STEPS_A_NODE = 2000  # of one enumeration: at a point with many light cuts, any few will do
+
+
+class Graph(NamedTuple):
+    """The candidate links, and the inequality of each scenario."""
+
+    u: Indices
+    v: Indices
+    is_alive: Mask  # false for a link that no better design has
+    weight: Floats  # in the inequality
+    strength: Floats  # −log q
+    # By scenario.
+    is_dead: Mask  # and by link
+    mark: Indices  # and by node: random bits for a terminal, and else 0
+    log_factors: Floats  # and by size: for a single node, and for other sets
+    needed: Floats  # the least strength of any cut of a better design
+    light: Floats  # cuts with less x than this are enumerated
+
+
+class Bench(NamedTuple):
+    """Working space."""
+
+    support: Support
+    cut: Cut
+    waits: Mask  # by node: a terminal whose piece has not been looked at
+    rounds: Indices
+
+
+@kernel
+def tighten(
+    lp: Program, pool: Pool, graph: Graph, bench: Bench, cutoff: float, rounds: int, most_work: int
+) -> tuple[int, float]:
+    """Returns a status and a bound, and fixes each link whose other value reaches the cutoff."""
+    status, before = solve(lp, cutoff, most_work), 0.0
+    for turn in range(rounds):
+        if status != SOLVED:
+            break
+        age_rows(lp, pool, _PATIENCE)
+        objective = lp.x[pool.num_links : len(lp.cost)].sum()
+        if turn > 1 and objective - before < _LEAST_GAIN * (cutoff - objective):
+            break
+        before = objective
+        status = (
+            solve(lp, cutoff, most_work)
+            if _separate(lp, pool, graph, bench, most_work)
+            else EXHAUSTED
+        )
+    if status == CUT_OFF:
+        return status, cutoff
+    bound = safe_bound(lp, -1, 0.0)
+    for link in range(pool.num_links):
+        reduced = lp.pivot_row[link]
+        if bound + abs(reduced) * (1 - 1e-9) >= cutoff:
+            lp.lower[link] = lp.upper[link] = lp.lower[link] if reduced > 0 else lp.upper[link]
+    return status, bound
+
+
+@kernel
+def _separate(lp: Program, pool: Pool, graph: Graph, bench: Bench, most_work: int) -> bool:
+    """Add broken rows, and say whether there may have been any."""
+    first = lp.num_rows[0]
+    add_broken_limits(lp, pool)
+    for scenario in range(len(graph.needed)):
+        if lp.work[0] > most_work and lp.num_rows[0] > first:
+            break
+        load_support(bench.support, graph.u, graph.v, graph.is_dead[scenario], lp.x)
+        _separate_scenario(lp, pool, graph, bench, scenario)
+    return lp.num_rows[0] > first
+
+
+@kernel
+def _separate_scenario(lp: Program, pool: Pool, graph: Graph, bench: Bench, scenario: int) -> None:
+    """Single terminals; then the point's pieces, or sets that are hardly tied, or light ones."""
+    support, mark, num_nodes = bench.support, graph.mark[scenario], len(bench.waits)
+    support.side[:] = 0
+    for node in range(num_nodes):
+        bench.waits[node] = mark[node] != 0
+        if mark[node]:
+            support.side[node] = 1
+            _separate_set(lp, pool, graph, bench, scenario, True)
+            support.side[node] = 0
+    lp.work[0] += 4 * pool.num_links + 8 * num_nodes * (num_nodes + 20)
+
+    first = lp.num_rows[0]
+    most_rows = first + num_nodes // 2 + 10
+    bench.rounds[0] += 1
+    for turn in range(num_nodes):
+        root = (7 * bench.rounds[0] + turn) % num_nodes
+        if not bench.waits[root]:
+            continue
+        for limit in (1.0, graph.light[scenario]):
+            begin(support, lp.x, root)
+            for node in support.order[: support.counts[0]]:
+                bench.waits[node] = False
+            is_apart = lp.num_rows[0] > first or bench.waits.any()
+            while next_set(support, lp.x, limit - 1e-3, _STEPS_A_NODE * num_nodes):
+                _separate_set(lp, pool, graph, bench, scenario, False)
+                if is_apart or lp.num_rows[0] >= most_rows:
+                    break
+            lp.work[0] += 30 * support.counts[2]
+            if is_apart or lp.num_rows[0] > first:
+                break
+
+
+@kernel
+def _separate_set(
+    lp: Program, pool: Pool, graph: Graph, bench: Bench, scenario: int, is_single: bool
+) -> None:
+    """Add a row for the set on side 1, if it parts the terminals and one is broken."""
+    support, cut = bench.support, bench.cut
+    size = inside = outside = 0
+    for node, side in enumerate(support.side):
+        size += side
+        inside ^= graph.mark[scenario, node] * side
+        outside ^= graph.mark[scenario, node] * (1 - side)
+    lp.work[0] += 2 * len(support.side)
+    if not (inside and outside and (is_single or 1 < size < len(support.side) - 1)):
+        return
+    # Sets share a t unless their cuts are sure to differ.
+    key = -scenario if scenario else min(inside, outside)
+    total = _gather_used(lp, graph, support, cut)
+    log_factors = graph.log_factors[scenario, int(not is_single)]
+    shape, slot = fit(log_factors, cut), -1
+    least = _LEAST_BREACH * min(1, 30 / len(support.side))
+    if shape.value > least:
+        slot = slot_of(pool, key)
+    wants_plane = slot >= 0 and shape.value > 1.02 * lp.x[pool.num_links + slot] + least
+    if not (wants_plane or (total < 2 - 1e-3 and graph.needed[scenario] >= 0)):
+        return
+
+    count = 0
+    for link in range(pool.num_links):
+        cut.links[count] = link
+        crosses = support.side[graph.u[link]] != support.side[graph.v[link]]
+        count += crosses & graph.is_alive[link] & ~graph.is_dead[scenario, link]
+    lp.work[0] += 2 * pool.num_links + 20 * count
+    links, slopes, cut.size[0] = cut.links[:count], cut.slopes[:count], count
+    for index in range(count):
+        cut.weight[index] = graph.strength[links[index]]
+    fewest = cover(cut, graph.needed[scenario])
+    if total < fewest - 1e-3:
+        slopes[:] = 1.0
+    else:
+        # A cut has one link more than the fewest, unless all of its links are marked.
+        for index in range(count):
+            slopes[index] = (fewest + slopes[index]) / (fewest + 1)
+    if (fewest and add_row(lp, pool, links, slopes, float(fewest), -1, 0.0)) or not wants_plane:
+        return
+
+    wanted = shape.value
+    for index in range(count):
+        cut.weight[index] = graph.weight[links[index]]
+        slopes[index] = slope(shape, lp.x[links[index]], cut.weight[index])
+        wanted += slopes[index] * lp.x[links[index]]
+    height = safe_height(log_factors, cut, fewest, (shape.steep, shape.flat), wanted)
+    if height > least:
+        for index in range(count):
+            slopes[index] = min(slopes[index] / height, 1.0)  # t is never negative
+        if add_row(lp, pool, links, slopes, 1.0, slot, 1 / height):
+            pool.key[slot] = key
+
+
+@kernel
+def _gather_used(lp: Program, graph: Graph, support: Support, cut: Cut) -> float:
+    """Put the cut's used links in `cut`, by falling weight. Returns the sum of their x."""
+    count, total = 0, 0.0
+    for node, side in enumerate(support.side):
+        if not side:
+            continue
+        for entry in range(support.start[node], support.start[node + 1]):
+            if not support.side[support.other[entry]]:
+                link, at = support.links[entry], count
+                while at and cut.weight[at - 1] < graph.weight[link]:
+                    cut.weight[at], cut.x[at] = cut.weight[at - 1], cut.x[at - 1]
+                    at -= 1
+                cut.weight[at], cut.x[at] = graph.weight[link], min(lp.x[link], 1.0)
+                total += lp.x[link]
+                count += 1
+    cut.size[0] = count
+    return total

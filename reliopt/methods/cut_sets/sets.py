@@ -1,0 +1,113 @@
+"""Enumerates the sets of nodes whose cut is light at a fractional point.
+
+Nodes are put on one side or the other in turn, each as soon as it is tied most to those before.
+A branch ends when its cut, and what the other nodes must add to it, is too heavy.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.arrays import Floats, Indices, Mask
+from reliopt.kernels import kernel
+
+_USED = 1e-6
+
+
+class Support(NamedTuple):
+    """The links that a point uses, by node; and the state of an enumeration."""
+
+    start: Indices
+    links: Indices
+    other: Indices
+    order: Indices
+    side: Indices  # by node: 0, 1, or −1 before its turn
+    tried: Indices  # by depth
+    counts: Indices  # the nodes in `order`, the depth, and the steps so far
+    ties: Floats  # by node and side
+    weight: Floats  # by depth: the least that the cut can come to
+
+
+def room_for_support(num_nodes: int, num_links: int) -> Support:
+    sizes = num_nodes + 2, 2 * num_links, 2 * num_links, num_nodes, num_nodes, num_nodes + 1, 3
+    whole = [np.zeros(size, dtype=np.intp) for size in sizes]
+    return Support._make([*whole, np.zeros((num_nodes, 2)), np.zeros(num_nodes + 1)])
+
+
+@kernel
+def load_support(support: Support, u: Indices, v: Indices, is_dead: Mask, x: Floats) -> None:
+    start = support.start
+    start[:] = 0
+    for link in range(len(u)):
+        if x[link] > _USED and not is_dead[link]:
+            start[u[link] + 2] += 1
+            start[v[link] + 2] += 1
+    for node in range(2, len(start)):
+        start[node] += start[node - 1]
+    for link in range(len(u)):
+        if x[link] > _USED and not is_dead[link]:
+            for near, far in ((u[link], v[link]), (v[link], u[link])):
+                support.links[start[near + 1]], support.other[start[near + 1]] = link, far
+                start[near + 1] += 1
+
+
+@kernel
+def begin(support: Support, x: Floats, root: int) -> None:
+    """Order the nodes that the root reaches. It is on side 0, and all out of its reach on 1."""
+    side, ties = support.side, support.ties
+    side[:] = 1
+    ties[:, 0] = 0.0
+    node, depth, ties[root, 0] = root, 0, 1.0
+    while ties[node, 0] > 0:
+        support.order[depth], side[node], ties[node, 0] = node, -1, -1e9
+        depth += 1
+        for entry in range(support.start[node], support.start[node + 1]):
+            ties[support.other[entry], 0] += x[support.links[entry]]
+        for other in range(len(side)):
+            if ties[other, 0] > ties[node, 0]:
+                node = other
+    ties[:, 0] = 0.0
+    ties[:, 1] = 0.0
+    support.counts[0], support.counts[1], support.counts[2] = depth, 0, 0
+    support.tried[0], support.weight[0] = 0, 0.0
+
+
+@kernel
+def next_set(support: Support, x: Floats, limit: float, most_steps: int) -> bool:
+    """Move `side` on to the next split whose cut is under the limit, if there is one."""
+    depth, side, ties = support.counts[1], support.side, support.ties
+    while depth >= 0 and support.counts[2] < most_steps:
+        support.counts[2] += 1
+        node = support.order[depth]
+        if side[node] >= 0:
+            _tie(support, x, node, -1.0)
+            side[node] = -1
+        turn = support.tried[depth]
+        if turn == (2 if depth else 1):
+            depth -= 1
+            continue
+        support.tried[depth] += 1
+        weight = support.weight[depth] + max(ties[node, 1 - turn] - ties[node, turn], 0.0)
+        if weight < limit:
+            side[node] = turn
+            weight += _tie(support, x, node, 1.0)
+        if weight < limit:
+            if depth == support.counts[0] - 1:
+                support.counts[1] = depth
+                return True
+            depth += 1
+            support.weight[depth], support.tried[depth] = weight, 0
+    return False
+
+
+@kernel
+def _tie(support: Support, x: Floats, node: int, sign: float) -> float:
+    """Tie the node's later neighbours to its side. Returns what they now must add to the cut."""
+    rise, ties = 0.0, support.ties
+    for entry in range(support.start[node], support.start[node + 1]):
+        other = support.other[entry]
+        if support.side[other] < 0:
+            rise -= min(ties[other, 0], ties[other, 1])
+            ties[other, support.side[node]] += sign * x[support.links[entry]]
+            rise += min(ties[other, 0], ties[other, 1])
+    return rise

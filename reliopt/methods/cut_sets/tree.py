@@ -1,0 +1,151 @@
+"""The search tree: on the number of links first, and then on links and degrees by pseudo-costs."""
+
+import heapq
+from collections.abc import Generator, Iterator
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.arrays import Floats, Mask
+from reliopt.methods.cut_sets import simplex
+from reliopt.methods.cut_sets.relaxation import Box, Relaxation
+from reliopt.methods.cut_sets.separation import EXHAUSTED
+from reliopt.methods.local_search.explorer import EXACT_WORK
+from reliopt.search.state import Search
+
+_ROUNDS = 5  # of separation at a node; more give hardly fewer nodes
+_PLUNGE = 100  # nodes; a longer one is no faster, and leaves the bound behind
+# Factors on a variable's score. A degree mostly looks better than it turns out.
+_COUNT_PRIORITY, _DEGREE_PRIORITY = 1e12, 0.3
+_STALL_ROUNDS, _STALL_GAIN = 15, 1e-3  # the root is left when so many rounds gain so little
+_MOST_ROOT_STEPS = 2000
+_MOST_ATTEMPTS = 50  # at a program that does not solve; the node is then split as it is
+_NODE_WORK = 80_000
+_FRACTIONAL = 1e-5
+
+
+class Node(NamedTuple):
+    """A box of the whole variables, and the branch that made it."""
+
+    bound: float
+    box: Box
+    variable: int = -1
+    is_up: bool = False
+    distance: float = 1.0
+
+
+class Tree:
+    """Best bound first, with a short depth-first search from each node, which reuses the basis."""
+
+    def __init__(self, search: Search, relaxation: Relaxation) -> None:
+        self._search, self._relaxation = search, relaxation
+        self.level = relaxation.level
+        self._num_links = search.problem.num_edges
+        size = len(relaxation.whole)
+        self._gains, self._trials = np.zeros((2, size)), np.zeros((2, size))
+        self._priority = np.ones(size)
+        self._priority[self._num_links :] = _DEGREE_PRIORITY
+        self._priority[self._num_links] = _COUNT_PRIORITY
+        self._own_work = 0
+
+    @property
+    def work(self) -> int:
+        """In about nanoseconds, from counts that are the same on every run."""
+        return self._relaxation.work + self._own_work
+
+    def explore(self) -> Iterator[None]:
+        """Prove ever better bounds, and pause after each step. At the end the search is closed."""
+        search, relaxation = self._search, self._relaxation
+        bound = yield from self._bound_root()
+        ticket = count()
+        heap = [(bound, next(ticket), Node(bound, relaxation.box()))]
+        while heap and heap[0][0] < search.cutoff:
+            stack = [heapq.heappop(heap)[2]]
+            for _ in range(_PLUNGE):
+                if stack:
+                    stack += self._expand(stack.pop())
+                    yield
+            for node in stack:
+                heapq.heappush(heap, (node.bound, next(ticket), node))
+            search.prove(min(heap[0][0] if heap else inf, search.cutoff))
+        search.prove(search.cutoff)
+
+    def _bound_root(self) -> Generator[None, None, float]:
+        search, relaxation = self._search, self._relaxation
+        bounds: list[float] = []
+        for _ in range(_MOST_ROOT_STEPS):
+            status, bound = relaxation.tighten(1)
+            search.prove(bound)
+            yield
+            if status in (simplex.CUT_OFF, EXHAUSTED):
+                break
+            if status == simplex.SOLVED:
+                bounds.append(bound)
+                earlier = bounds[-_STALL_ROUNDS:]
+                if len(bounds) > 3 * _STALL_ROUNDS and bound - earlier[0] <= _STALL_GAIN * bound:
+                    break
+        relaxation.forget_excluded_links()
+        return bound
+
+    def _expand(self, node: Node) -> list[Node]:
+        """The node's children, the one to take first at the end."""
+        search, relaxation = self._search, self._relaxation
+        search.nodes += 1
+        self._own_work += _NODE_WORK
+        relaxation.confine(node.box)
+        is_first, attempts = True, 0
+        while True:
+            status, bound = relaxation.tighten(_ROUNDS)
+            if status == simplex.UNFINISHED and attempts < _MOST_ATTEMPTS:
+                attempts += 1
+                search.check()
+                continue
+            if is_first and node.variable >= 0:
+                at, is_first = (int(node.is_up), node.variable), False
+                self._gains[at] += max(bound - node.bound, 0) / node.distance
+                self._trials[at] += 1
+            if status == simplex.CUT_OFF:
+                return []
+            lower, upper = relaxation.box()
+            point = relaxation.point().clip(lower, upper)
+            fraction = point - np.floor(point)
+            is_fractional = np.abs(fraction - 0.5) < 0.5 - _FRACTIONAL
+            if is_fractional.any():
+                variable = self._pick(fraction, is_fractional)
+                break
+            free = np.flatnonzero(lower[: self._num_links] < upper[: self._num_links])
+            is_excluded = self._settle(point[: self._num_links] > 0.5)
+            if not len(free):
+                return []
+            if not is_excluded:
+                variable = int(free[0])
+                point[variable] = 0.5
+                break
+
+        bound, value = max(bound, node.bound), point[variable]
+        raised, lowered = lower.copy(), upper.copy()
+        raised[variable], lowered[variable] = np.ceil(value), np.floor(value)
+        return [
+            Node(bound, Box(lower, lowered), variable, False, max(value % 1, 0.05)),
+            Node(bound, Box(raised, upper), variable, True, max(1 - value % 1, 0.05)),
+        ]
+
+    def _settle(self, chosen: Mask) -> bool:
+        """Value a design and cut it off: if it is allowed, with its subsets, as none is better."""
+        search, design = self._search, chosen.tobytes()
+        search.cuts["design"] += 1
+        self._own_work += _NODE_WORK + EXACT_WORK * int(chosen.sum())
+        if search.consider(design):
+            return self._relaxation.exclude(np.where(chosen, 0.0, 1.0), 1.0)
+        return self._relaxation.exclude(1.0 - 2.0 * chosen, 1.0 - chosen.sum())
+
+    def _pick(self, fraction: Floats, is_fractional: Mask) -> int:
+        """The variable whose two branches have so far gained most."""
+        options = np.flatnonzero(is_fractional)
+        usual = self._gains.sum() / max(self._trials.sum(), 1) or 1.0
+        rates = (self._gains[:, options] / usual + 1) / (self._trials[:, options] + 1)
+        share = fraction[options]
+        scores = rates[0] * rates[1] * share * (1 - share) * self._priority[options]
+        return int(options[scores.argmax()])

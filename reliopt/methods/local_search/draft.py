@@ -1,0 +1,179 @@
+"""The candidate links as arrays, and a design among them that changes one link at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.arrays import Floats, Indices, Mask
+from reliopt.kernels import kernel
+from reliopt.search.problem import Problem
+from reliopt.search.scenarios import Scenarios
+
+_MOST_ODDS = 1e6  # keeps a sum over the subsets of a series class inside a float
+
+
+class Links(NamedTuple):
+    """Link e has the half-links 2e and 2e + 1, so `end[half ^ 1]` is the far end of a half.
+
+    Loops and links that never work have no half in `near`: they only count in rows.
+    """
+
+    end: Indices
+    q: Floats
+    odds: Floats
+    bridge_loss: Floats
+    label: Indices  # random bits
+    is_fixed: Mask
+    is_wired: Mask
+    start: Indices  # of each node's stretch of `near`
+    near: Indices  # a node's halves, the most attractive first
+    pair: Indices  # a hash table with one half for each ordered pair of nodes, and else −1
+    twin: Indices  # the next half between the same two nodes, in a cycle
+    row_start: Indices  # of each link's stretch of `row` and `weight`
+    row: Indices
+    weight: Floats
+    # By scenario.
+    share: Floats  # its probability, over that of the first
+    is_dead: Mask  # and by link
+    mark: Indices  # and by node: random bits for a terminal, and else 0
+    is_plain: bool  # only links fail, and every node is a terminal
+
+
+class Draft(NamedTuple):
+    """Node v's chosen halves are the first `degree[v]` of its stretch of `halves`."""
+
+    is_chosen: Mask
+    degree: Indices
+    halves: Indices
+    place: Indices  # of each chosen half in `halves`
+    excess: Floats  # of each row over its limit
+
+
+def links_of(
+    problem: Problem, scenarios: Scenarios, random: np.random.Generator
+) -> tuple[Links, Floats]:
+    """The links, and the limits of the rows. A row's unit is a typical weight of it."""
+    end = np.array(problem.ends, dtype=np.intp).reshape(-1)
+    p, q = np.array(problem.p), np.array([state[1] for state in problem.states])
+    is_wired = ~scenarios.is_dead[0]
+
+    rows = [row for row in problem.rows if row.weights]
+    row = np.repeat(np.arange(len(rows)), [len(each.weights) for each in rows])
+    link = np.array([e for each in rows for e in each.weights], dtype=np.intp)
+    weight = np.array([w for each in rows for w in each.weights.values()])
+    # A design uses about as many links as there are nodes, and mostly the light ones.
+    units = np.array(
+        [np.sort(np.abs([*each.weights.values()]))[: 2 * problem.num_nodes].mean() for each in rows]
+    )
+    with np.errstate(over="ignore"):
+        weight = np.clip(weight / units[row], -1e100, 1e100)
+        limits = np.clip(np.array([each.limit for each in rows]) / units, -1e110, 1e110)
+    by_link = np.argsort(link, kind="stable")
+
+    halves = np.flatnonzero(np.repeat(is_wired, 2))
+    burden = np.bincount(link, weight, problem.num_edges)
+    near = halves[np.lexsort((q[halves // 2], burden[halves // 2], end[halves]))]
+    logs = scenarios.log_probability.clip(min=-1e300)
+    links = Links(
+        end=end,
+        q=q,
+        odds=q / np.maximum(p, 1 / _MOST_ODDS),
+        bridge_loss=np.log1p(q / np.maximum(p, 1e-300)),
+        label=random.integers(1, 2**62, problem.num_edges, dtype=np.intp),
+        is_fixed=np.frombuffer(problem.fixed, dtype=bool).copy(),
+        is_wired=is_wired,
+        start=np.searchsorted(end[near], np.arange(problem.num_nodes + 1)),
+        near=near,
+        pair=np.full(2 ** (2 * len(near) + 1).bit_length(), -1, dtype=np.intp),
+        twin=np.arange(len(end)),
+        row_start=np.searchsorted(link[by_link], np.arange(problem.num_edges + 1)),
+        row=row[by_link],
+        weight=weight[by_link],
+        share=np.exp(np.minimum(logs - logs[0], 50)),
+        is_dead=scenarios.is_dead,
+        mark=scenarios.is_terminal * random.integers(1, 2**62, problem.num_nodes, dtype=np.intp),
+        is_plain=len(logs) == 1 and bool(scenarios.is_terminal.all()),
+    )
+    return links, limits
+
+
+def burdens(links: Links) -> Floats:
+    """How much of all rows each link takes."""
+    owners = np.repeat(np.arange(len(links.q)), np.diff(links.row_start))
+    return np.asarray(np.bincount(owners, links.weight, len(links.q)), dtype=float)
+
+
+def empty_draft(links: Links, limits: Floats) -> Draft:
+    return Draft(
+        is_chosen=np.zeros(len(links.q), dtype=bool),
+        degree=np.zeros(len(links.start) - 1, dtype=np.intp),
+        halves=np.zeros(len(links.near), dtype=np.intp),
+        place=np.zeros(len(links.end), dtype=np.intp),
+        excess=-limits,
+    )
+
+
+@kernel
+def pair_slot(links: Links, u: int, v: int) -> int:
+    """Where `pair` has, or would have, a half from u to v."""
+    mask = len(links.pair) - 1
+    slot = ((u * 40503 + v * 10007) ^ (u >> 3)) & mask
+    while links.pair[slot] >= 0 and (
+        links.end[links.pair[slot]] != u or links.end[links.pair[slot] ^ 1] != v
+    ):
+        slot = (slot + 1) & mask
+    return slot
+
+
+@kernel
+def index_pairs(links: Links) -> None:
+    """Fill `pair` and `twin`."""
+    for half in links.near:
+        slot = pair_slot(links, links.end[half], links.end[half ^ 1])
+        first = links.pair[slot]
+        if first < 0:
+            links.pair[slot] = half
+        else:
+            links.twin[half], links.twin[first] = links.twin[first], half
+
+
+@kernel
+def toggle(links: Links, draft: Draft, link: int) -> None:
+    """Add the link to the graph, or take it out. The rows are `charge`d apart."""
+    is_added = not draft.is_chosen[link]
+    draft.is_chosen[link] = is_added
+    if links.is_wired[link]:
+        for half in range(2 * link, 2 * link + 2):
+            node = links.end[half]
+            if is_added:
+                place, moved = links.start[node] + draft.degree[node], half
+                draft.degree[node] += 1
+            else:
+                draft.degree[node] -= 1
+                place = draft.place[half]
+                moved = draft.halves[links.start[node] + draft.degree[node]]
+            draft.halves[place], draft.place[moved] = moved, place
+
+
+@kernel
+def charge(links: Links, draft: Draft, penalties: Floats, link: int, sign: float) -> float:
+    """Count the link in its rows, or out of them. Returns the rise in the rows' penalty."""
+    rise = 0.0
+    for entry in range(links.row_start[link], links.row_start[link + 1]):
+        row = links.row[entry]
+        before = draft.excess[row]
+        after = draft.excess[row] = before + sign * links.weight[entry]
+        rise += penalties[row] * (max(after, 0.0) - max(before, 0.0))
+    return rise
+
+
+@kernel
+def load(links: Links, draft: Draft, limits: Floats, design: Mask) -> None:
+    """Make the draft this design, with the rows summed afresh."""
+    for row in range(len(limits)):
+        draft.excess[row] = -limits[row]
+    for link in range(len(design)):
+        if design[link] != draft.is_chosen[link]:
+            toggle(links, draft, link)
+        if design[link]:
+            charge(links, draft, limits, link, 1.0)

@@ -1,0 +1,195 @@
+"""Runs the annealing again and again, and evaluates exactly what it finds."""
+
+from collections.abc import Iterator
+from itertools import count
+from math import inf
+
+import numpy as np
+
+from reliopt.kernels import compiled
+from reliopt.methods.local_search.annealing import Finds, Walker, anneal, neighbours
+from reliopt.methods.local_search.crossing import cross
+from reliopt.methods.local_search.draft import burdens, empty_draft, index_pairs, links_of, load
+from reliopt.methods.local_search.estimate import scratch_for
+from reliopt.methods.local_search.moves import new_move
+from reliopt.reliability.network import Design
+from reliopt.reliability.valuation import DESIGN_WORK
+from reliopt.search.scenarios import scenarios_of
+from reliopt.search.state import Search
+
+# Temperatures, times the number of links chosen. Above 3 a design melts, and under 0.3 it is set.
+_HOT, _WARM, _COLD = 2.2, 1.2, 0.25
+_TEMPERATURES = 32
+_WARM_EVERY = 5  # runs
+# Moves for each link chosen. Short runs give a design at once. Beyond the longest, two runs and
+# their cross are better than one run of twice the length.
+_FIRST_RUN, _LONGEST_RUN, _GROWTH = 400, 6000, 1.5
+_FINDS, _NEIGHBOURS = 8, 64
+
+# Up to this many links, exact values and the cuts of three links cost little.
+_FEW_LINKS = 32
+_NOTABLE_ERROR = 0.1  # of the estimate; beyond it those cuts are listed for larger designs too
+_ERROR_TO_SLACK = 5  # most of the estimate's error is the same for all good designs
+_MOST_SLACK = 0.05
+_POLISH, _SMALL_POLISH = 0.1, 2.0  # work on exact values, as a multiple of the run's
+_MOST_REMEMBERED = 2**26  # bytes of designs
+
+# Work is counted in about nanoseconds, from counts that are the same on every run: for a move,
+# for a link and a pair of links in an estimate, and for a link and a partition in an exact value.
+_MOVE_WORK, _LINK_WORK, _PAIR_WORK, EXACT_WORK, _PARTITION_WORK = 300, 25, 3, 15_000, 100
+_WORK_AT_ONCE = 30_000_000
+_CROSS_WORK = 1_000_000_000  # at most
+
+
+class Explorer:
+    """`work` is what it has done, and `fruitful_work` what it had done at its last success."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, problem = search, search.problem
+        random = np.random.default_rng(search.options.seed)
+        scenarios = scenarios_of(problem)
+        self._floor = scenarios.floor
+        links, self._limits = links_of(problem, scenarios, random)
+        self._links = links
+        compiled(index_pairs, search.check)(links)
+        self._walker = Walker(
+            empty_draft(links, self._limits),
+            scratch_for(links),
+            new_move(random),
+            np.ones(len(self._limits)),
+            self._room_for(_FINDS),
+        )
+        self._losses: dict[Design, float] = {}
+        self._waiting: dict[int, Design] = {}  # by the rounds that it has won
+        self._visited: set[Design] = set()
+        self._ratio, self._slack = 0.0, _MOST_SLACK  # the best design's loss over its estimate
+        self._size = problem.num_nodes  # links in a typical design
+        self._lists_triples = self._size <= _FEW_LINKS
+        self.work = self.fruitful_work = self.runs = 0
+
+    def explore(self) -> Iterator[None]:
+        """Improve the search's design for ever, with a pause every few milliseconds.
+
+        Runs from a light tree and runs that warm the best design take turns.
+        """
+        search = self._search
+        tree = search.problem.lightest_design(dict(enumerate(burdens(self._links).tolist())))
+        for run in count():
+            before = self.work
+            length = min(_FIRST_RUN * _GROWTH ** min(run, 100), _LONGEST_RUN)
+            if run % _WARM_EVERY != 2 or search.design is None:
+                yield from self._anneal(tree, _HOT, length)
+            else:
+                yield from self._anneal(search.design, _WARM, length)
+            is_small = self._size <= _FEW_LINKS
+            yield from self._harvest(
+                (self.work - before) * (_SMALL_POLISH if is_small else _POLISH)
+            )
+            finds = self._walker.finds
+            if not is_small and run > 2 and run % _WARM_EVERY != 2 and finds.losses.min() < inf:
+                yield from self._enter(finds.designs[finds.losses.argmin()].tobytes())
+            if run > 2 and self._ratio > 1 + _NOTABLE_ERROR and not self._lists_triples:
+                self._lists_triples, self._ratio = True, 0.0
+            self.runs += 1
+            yield
+
+    def _anneal(self, start: Design, heat: float, length: float) -> Iterator[None]:
+        search, walker = self._search, self._walker
+        free = max(self._size - sum(search.problem.fixed), 3)
+        self._load(start)
+        walker.finds.losses[:], walker.penalties[:] = inf, 1 / free
+        for temperature in np.geomspace(heat / free, _COLD / free, _TEMPERATURES).tolist():
+            left = int(length * max(free, self._size / 2) / _TEMPERATURES)
+            while left > 0:
+                each = self._estimate_work()
+                moves = min(left, _WORK_AT_ONCE // (_MOVE_WORK + each // 4) + 1)
+                run = compiled(anneal, search.check)
+                estimates = run(self._links, walker, moves, temperature, self._lists_triples)
+                self.work += moves * _MOVE_WORK + estimates * each
+                left -= moves
+                yield
+        self._size = int(walker.draft.is_chosen.sum())
+
+    def _harvest(self, allowance: float) -> Iterator[None]:
+        """Evaluate the run's finds, and walk on from the best by exact values.
+
+        The walk takes the first better neighbour, or else the best that it has not been at.
+        """
+        search, finds = self._search, self._walker.finds
+        most_work, current = self.work + allowance, 0.0
+        while True:
+            best, least = None, inf
+            for index in np.argsort(finds.losses, kind="stable").tolist():
+                estimate, design = float(finds.losses[index]), finds.designs[index].tobytes()
+                # As if the estimate were off by about as much as it is for the best design.
+                if not estimate * self._ratio * (1 - 2 * self._slack) < search.loss - self._floor:
+                    break
+                loss = self._evaluate(design, estimate)
+                yield
+                if (
+                    loss < least
+                    and design not in self._visited
+                    and abs(loss - current) > 1e-13 * loss
+                ):
+                    best, least = design, loss
+                if least < current or self.work > most_work:
+                    break
+            if best is None or self.work > most_work:
+                return
+            self._visited.add(best)
+            finds, current = self._neighbours(best), least
+
+    def _enter(self, design: Design) -> Iterator[None]:
+        """A knockout tournament, in which the winner of a match is the cross of the two.
+
+        Crossing equals keeps more variety than crossing everything with the best.
+        """
+        rounds = 0
+        while rounds in self._waiting:
+            parents = sorted((design, self._waiting.pop(rounds)), key=self._evaluate)
+            child, work = cross(self._search, parents[0], parents[1], _CROSS_WORK)
+            self.work += work
+            design, rounds = min(child, parents[0], key=self._evaluate), rounds + 1
+            yield
+        self._waiting[rounds] = design
+
+    def _neighbours(self, design: Design) -> Finds:
+        self._load(design)
+        walker = self._walker._replace(finds=self._room_for(_NEIGHBOURS))
+        each = _MOVE_WORK + self._estimate_work() // 8
+        moves = min(30 * self._size**2, _WORK_AT_ONCE // each + 1)
+        run = compiled(neighbours, self._search.check)
+        run(self._links, walker, moves, self._slack, self._lists_triples)
+        self.work += moves * each
+        return walker.finds
+
+    def _evaluate(self, design: Design, estimate: float | None = None) -> float:
+        """The loss, or infinity if the design is over a limit after all."""
+        search, before = self._search, self._search.loss
+        if design not in self._losses:
+            if len(self._losses) * len(design) > _MOST_REMEMBERED:
+                self._losses.clear()
+                self._visited.clear()
+            self._losses[design] = search.appraise(design)
+            self.work += EXACT_WORK * self._size
+            if self._size > _FEW_LINKS:
+                partitions = search.problem.network.restricted(design).breadth.partitions
+                self.work += int(_PARTITION_WORK * min(partitions, DESIGN_WORK))
+        loss = self._losses[design]
+        if loss < before * (1 - 1e-9):
+            self.fruitful_work = self.work
+        if estimate and loss <= before and loss < inf:
+            self._ratio = (loss - self._floor) / estimate
+            self._slack = min(abs(self._ratio - 1) / _ERROR_TO_SLACK, _MOST_SLACK)
+        return loss
+
+    def _estimate_work(self) -> int:
+        pairs = self._size**2 // 2 * self._lists_triples
+        return len(self._links.share) * _LINK_WORK * (self._size + 1) + _PAIR_WORK * pairs
+
+    def _load(self, design: Design) -> None:
+        chosen = np.frombuffer(design, dtype=bool).copy()
+        compiled(load, self._search.check)(self._links, self._walker.draft, self._limits, chosen)
+
+    def _room_for(self, size: int) -> Finds:
+        return Finds(np.zeros((size, self._search.problem.num_edges), bool), np.full(size, inf))

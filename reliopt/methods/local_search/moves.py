@@ -1,0 +1,148 @@
+"""Random changes to a draft.
+
+Most are a walk that drops and adds links in turn. One step adds or drops a link, two move a
+link's end, and four that return to the start exchange the ends of two links.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from reliopt.arrays import Indices
+from reliopt.kernels import kernel
+from reliopt.methods.local_search.draft import Draft, Links, pair_slot
+
+_LONGEST_MOVE = 8
+_NEAR = 4.0  # the mean rank of a new link among those of its node: more explores, less settles
+_ANYWHERE = 0.05  # the share of new links that are drawn with no regard to rank
+
+
+class Move(NamedTuple):
+    """The first `size[0]` of `links` are to be toggled. `nodes` holds their ends."""
+
+    size: Indices
+    links: Indices
+    nodes: Indices
+    seed: Indices
+
+
+def new_move(random: np.random.Generator) -> Move:
+    whole = [np.zeros(size, dtype=np.intp) for size in (1, _LONGEST_MOVE, 2 * _LONGEST_MOVE)]
+    return Move._make([*whole, random.integers(1, 2**60, 1, dtype=np.intp)])
+
+
+@kernel
+def uniform(move: Move) -> float:
+    """In (0, 1), by multiply-with-carry, which needs no more than 63 bits."""
+    state = move.seed[0] = 1791398085 * (move.seed[0] & 0xFFFFFFFF) + (move.seed[0] >> 32)
+    return ((state & 0xFFFFFFFF) + 0.5) * 2.0**-32
+
+
+@kernel
+def propose(links: Links, draft: Draft, move: Move) -> bool:
+    """Draw a move, and say whether it can be made."""
+    move.size[0] = 0
+    kind, node = uniform(move), int(uniform(move) * len(draft.degree))
+    if kind < 0.02:  # the only way to a loop, which a row may ask for
+        link = int(uniform(move) * len(links.q))
+        return _take(links, draft, move, 2 * link, draft.is_chosen[link]) >= 0
+    if kind < 0.1 and not links.is_plain:
+        return _path(links, draft, move, node)
+    if kind < 0.2:
+        other = int(uniform(move) * len(draft.degree))
+        return _walk(links, draft, move, node, 1, True, False) and _walk(
+            links, draft, move, other, 1, False, False
+        )
+    if kind < 0.35:
+        return _bypass(links, draft, move, node) and (
+            kind < 0.24 or _walk(links, draft, move, node, 3, False, True)
+        )
+    if kind < 0.65:
+        return _walk(links, draft, move, node, 4 if kind < 0.57 else 6, True, True)
+    if kind < 0.72:
+        return _walk(links, draft, move, node, 3, False, True)
+    steps = 1 if kind < 0.76 else 2 if kind < 0.88 else 3 if kind < 0.94 else 4
+    return _walk(links, draft, move, node, steps, uniform(move) < 0.5, False)
+
+
+@kernel
+def _walk(
+    links: Links, draft: Draft, move: Move, start: int, steps: int, drops: bool, returns: bool
+) -> bool:
+    """`drops` tells of the first step. If the walk `returns`, its last step adds a link."""
+    node = start
+    for step in range(steps):
+        if drops:
+            half = _chosen_half(links, draft, move, node)
+        elif returns and step == steps - 1:
+            half = _half_between(links, move, node, start)
+        else:
+            half = _near_half(links, move, node)
+        node = _take(links, draft, move, half, drops)
+        if node < 0:
+            return False
+        drops = not drops
+    return True
+
+
+@kernel
+def _path(links: Links, draft: Draft, move: Move, node: int) -> bool:
+    """Add or drop several links in a row, as a way through nodes that are no terminals needs."""
+    drops = uniform(move) < 0.5
+    for _ in range(2 + int(uniform(move) * 4)):
+        half = _chosen_half(links, draft, move, node) if drops else _near_half(links, move, node)
+        node = _take(links, draft, move, half, drops)
+        if node < 0:
+            break
+    return move.size[0] > 0
+
+
+@kernel
+def _bypass(links: Links, draft: Draft, move: Move, node: int) -> bool:
+    """Put one link between two neighbours in place of their links to the node."""
+    if draft.degree[node] < 2:
+        return False
+    first = int(uniform(move) * draft.degree[node])
+    at = links.start[node]
+    u = _take(links, draft, move, draft.halves[at + first], True)
+    v = _take(links, draft, move, draft.halves[at + (first + 1) % draft.degree[node]], True)
+    return (
+        min(u, v) >= 0 and _take(links, draft, move, _half_between(links, move, u, v), False) >= 0
+    )
+
+
+@kernel
+def _chosen_half(links: Links, draft: Draft, move: Move, node: int) -> int:
+    if not draft.degree[node]:
+        return -1
+    return draft.halves[links.start[node] + int(uniform(move) * draft.degree[node])]
+
+
+@kernel
+def _near_half(links: Links, move: Move, node: int) -> int:
+    count, draw = links.start[node + 1] - links.start[node], uniform(move)
+    rank = draw / _ANYWHERE * count if draw < _ANYWHERE else -_NEAR * log(draw)
+    return links.near[links.start[node] + int(rank) % count] if count else -1
+
+
+@kernel
+def _half_between(links: Links, move: Move, u: int, v: int) -> int:
+    half = links.pair[pair_slot(links, u, v)]
+    while half >= 0 and links.twin[half] != half and uniform(move) < 0.7:
+        half = links.twin[half]
+    return half
+
+
+@kernel
+def _take(links: Links, draft: Draft, move: Move, half: int, drops: bool) -> int:
+    """Make the half's link part of the move. Returns its far end, or −1 if that cannot be."""
+    link, size = half >> 1, move.size[0]
+    if half < 0 or draft.is_chosen[link] != drops or links.is_fixed[link]:
+        return -1
+    for index in range(size):
+        if move.links[index] == link:
+            return -1
+    move.links[size], move.size[0] = link, size + 1
+    move.nodes[2 * size], move.nodes[2 * size + 1] = links.end[half], links.end[half ^ 1]
+    return links.end[half ^ 1]
