@@ -5,6 +5,7 @@ from reliopt.errors import InputError, RelioptError, SolverError
 from reliopt.formats import read, write
 from reliopt.instance import Instance
 from reliopt.result import Result
+from reliopt.tasks.candidates import candidates
 from reliopt.tasks.evaluate import evaluate
 from reliopt.tasks.generate import generate
 from reliopt.tasks.solve import solve
@@ -20,6 +21,7 @@ __all__ = [
     "Result",
     "Risk",
     "SolverError",
+    "candidates",
     "evaluate",
     "generate",
     "read",

@@ -30,6 +30,10 @@ class Result:
     seconds: float
     stats: dict[str, Any]
     notes: list[str]
+    unreliability_bound: float = 0.0
+    unreliability_gap: float | None = None
+    is_exact: bool = True
+    unreliability_interval: list[float] | None = None
     instance: Instance = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:

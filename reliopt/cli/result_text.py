@@ -5,25 +5,25 @@ import textwrap
 from reliopt.cli.text import plain, reliability_text, table
 from reliopt.elements import Edge
 from reliopt.result import Result
+from reliopt.search.conclusion import percent
 
 _MOST_LISTED = 200
-_MOST_TABULATED = 30
+_MOST_LEFT_OUT = 30  # more candidates than this are only counted
 
 
 def result_text(result: Result) -> str:
     rows = [("Status", f"{result.status} ({result.method}, {result.seconds:.3f} s)")]
     if result.selected is None or result.reliability is None:
         if result.status != "infeasible":
-            rows += [("Design", "none found"), ("Bound", f"{result.bound:.12g}")]
+            rows += [("Design", "none found"), _bound_row(result)]
         return table(rows, 2)
 
     instance = result.instance
     budget = "" if instance.budget is None else f" of {instance.budget:.12g}"
     limit = "" if instance.max_edges is None else f" (at most {instance.max_edges})"
     rows += [
-        ("Reliability", reliability_text(result.reliability, result.log_reliability)),
-        ("Unreliability", f"{result.unreliability:.10g}"),
-        ("Gap", f"{result.gap:.3g}" + (f" (bound {result.bound:.12g})" if result.gap else "")),
+        *_value_rows(result),
+        *_gap_rows(result),
         ("Cost", f"{result.cost:.12g}{budget}"),
         ("Edges", f"{len(result.selected)} of {instance.num_edges}{limit}"),
     ]
@@ -47,8 +47,37 @@ def result_text(result: Result) -> str:
     return "\n\n".join([table(rows, 2), *sections])
 
 
+def _value_rows(result: Result) -> list[tuple[str, str]]:
+    assert result.reliability is not None and result.unreliability_interval
+    if result.is_exact:
+        return [
+            ("Reliability", reliability_text(result.reliability, result.log_reliability)),
+            ("Unreliability", f"{result.unreliability:.10g}"),
+        ]
+    from reliopt.cli.evaluation_text import between
+
+    proven = between(*result.unreliability_interval)
+    return [("Unreliability", f"about {result.unreliability:.2g}, an estimate; proven {proven}")]
+
+
+def _gap_rows(result: Result) -> list[tuple[str, str]]:
+    if not result.unreliability_gap and not result.gap:
+        return [("Gap", "0")]
+    share = percent(result.unreliability_gap or 0)
+    gap = f"up to {share} less unreliability may be possible ({result.gap:.3g} more reliability)"
+    return [("Gap", gap), _bound_row(result)]
+
+
+def _bound_row(result: Result) -> tuple[str, str]:
+    least = result.unreliability_bound
+    most = reliability_text(result.bound, -least if result.bound > 0.5 else None)
+    return "Bound", f"unreliability at least {least:.10g}, reliability at most {most}"
+
+
 def _edge_list(title: str, edges: list[Edge], is_brief: bool) -> str:
-    if is_brief or len(edges) > _MOST_TABULATED:
+    if title == "Left out" and len(edges) > _MOST_LEFT_OUT:
+        return f"{title}: {len(edges):,} candidates"
+    if is_brief or len(edges) > _MOST_LISTED:
         names = ", ".join(plain(edge.id) for edge in edges[:_MOST_LISTED])
         if len(edges) > _MOST_LISTED:
             names += f" and {len(edges) - _MOST_LISTED} more (--json lists the design)"

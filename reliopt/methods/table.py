@@ -1,6 +1,8 @@
 """Every method, what it accepts, and which one `auto` picks."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from math import inf
 
 from reliopt.elements import shown
@@ -10,8 +12,11 @@ from reliopt.methods.branch_and_cut.families import CUT_FAMILIES
 from reliopt.search.method import Method
 from reliopt.search.options import Options
 from reliopt.search.problem import Problem
+from reliopt.search.state import Search
 
 AUTO = "auto"
+
+_ALL_FAILURES = ("terminals", "nodes", "survivors", "risks")
 
 _BASELINE = Method(
     name="scip",
@@ -32,13 +37,29 @@ _PAPER = replace(
 
 # Fastest first: `auto` picks the first that takes the instance and the options.
 _ENTRIES = (
-    Method(name="dp", module="reliopt.methods.dp.method", takes_constraints=False, default_gap=0),
+    Method(
+        name="dp",
+        module="reliopt.methods.dp.method",
+        sweeps_candidates=True,
+        failures=_ALL_FAILURES,
+        takes_constraints=False,
+        default_gap=0,
+    ),
     # Branch-and-price cannot tell a tie from a better design in the last digits.
     Method(
         name="lagrangian",
         module="reliopt.methods.lagrangian.method",
+        sweeps_candidates=True,
+        failures=_ALL_FAILURES,
         default_gap=1e-6,
         least_gap=1e-11,
+    ),
+    Method(
+        name="cut-sets",
+        module="reliopt.methods.cut_sets.method",
+        failures=_ALL_FAILURES,
+        default_gap=0,
+        pauses_collector=False,
     ),
     replace(_PAPER, name="improved"),
     replace(_PAPER, name="envelope"),
@@ -48,9 +69,16 @@ _ENTRIES = (
 
 METHODS = {method.name: method for method in _ENTRIES}
 METHOD_NAMES = (AUTO, *METHODS)
+FOR_ANY_WIDTH = next(m for m in _ENTRIES if not (m.sweeps_candidates or m.needs_series_parallel))
 OWN_OPTIONS = tuple(dict.fromkeys(option for method in _ENTRIES for option in method.options))
 
 _FLAGS = {"disable_cuts": "disable-cut", "cplex_parameters": "cplex"}
+
+
+def runner_of(method: Method) -> Callable[[Search], None]:
+    """Imports the method, and so says at once if its solver is missing."""
+    run: Callable[[Search], None] = import_module(method.module).run
+    return run
 
 
 def candidates(options: Options) -> list[Method]:
@@ -76,7 +104,12 @@ def candidates(options: Options) -> list[Method]:
 def pick_method(instance: Instance, options: Options) -> Method:
     """The method that was asked for, or for `auto` the fastest that fits."""
     allowed = candidates(options)
-    return next((m for m in allowed if m.takes_constraints or not instance.constraints), allowed[0])
+    return next((method for method in allowed if _takes(method, instance)), allowed[0])
+
+
+def _takes(method: Method, instance: Instance) -> bool:
+    has_rows = method.takes_constraints or not instance.constraints
+    return has_rows and set(instance.failure_model) <= set(method.failures)
 
 
 def refusal(method: Method, problem: Problem) -> str | None:
@@ -87,10 +120,9 @@ def refusal(method: Method, problem: Problem) -> str | None:
             "constraints; --method auto takes any"
         )
     if beyond := [key for key in problem.instance.failure_model if key not in method.failures]:
-        takers = [other.name for other in _ENTRIES if set(beyond) <= set(other.failures)]
-        remedy = f"--method {takers[0]} does" if takers else "only `reliopt evaluate` does"
+        takers = [other.name for other in _ENTRIES if _takes(other, problem.instance)]
         what = " or ".join(key.replace("nodes", "failing nodes") for key in beyond)
-        return f"method {method.name} does not take {what}; {remedy}"
+        return f"method {method.name} does not take {what}; --method {takers[0]} does"
     if method.needs_series_parallel and problem.network.is_connected and problem.tree.cores:
         nodes = sorted({node for link in problem.tree.cores[0] for node in link[:2]})
         names = ", ".join(problem.instance.nodes[node].id for node in nodes[:8])

@@ -5,10 +5,15 @@ from math import exp, expm1, inf
 from typing import Any
 
 from reliopt.reliability.network import Design
+from reliopt.reliability.notes import own_failure_notes
 from reliopt.result import Result, Status
 from reliopt.search.problem import Problem
 from reliopt.search.state import NEGLIGIBLE_LOSS, Search
 from reliopt.search.watch import Watch
+
+WIDE_NOTE = (
+    "The design is too wide to evaluate exactly: its reliability, and so the gap, are estimates."
+)
 
 _NOTABLE_GAP = 0.01  # of the unreliability
 
@@ -20,6 +25,26 @@ def reliability_fields(loss: float) -> dict[str, Any]:
         "unreliability": -expm1(-loss) + 0.0,
         "log_reliability": None if loss == inf else 0.0 - loss,
     }
+
+
+def unreliability_gap(loss: float, bound: float) -> float:
+    """The share of the unreliability that a better design could still remove."""
+    return max(1 - expm1(-bound) / expm1(-loss), 0.0) if loss else 0.0
+
+
+def bound_fields(loss: float, bound: float) -> dict[str, Any]:
+    """What is proven beside a design of this loss, which is infinite if there is none."""
+    bound = min(bound, loss)
+    return {
+        "bound": exp(-bound),
+        "unreliability_bound": -expm1(-bound) + 0.0,
+        "unreliability_gap": None if loss == inf else unreliability_gap(loss, bound),
+    }
+
+
+def percent(share: float) -> str:
+    """Three digits, and never a 100 that is only rounding."""
+    return "over 99.9 %" if 0.999 < share < 1 else f"{100 * share:.3g} %"
 
 
 def unfinished_status(watch: Watch) -> Status:
@@ -45,26 +70,31 @@ def conclude(search: Search, is_proven: bool | None = None) -> Result:
             "selected": [edge.id for edge in compress(problem.instance.edges, design)],
             "gap": expm1(min(search.loss - bound, 700)),
             "cost": problem.cost(design),
+            "is_exact": search.value.is_exact,
+            "unreliability_interval": [-expm1(-end) + 0.0 for end in search.value[:2]],
         }
+        notes += own_failure_notes(problem.network, search.loss)
+        if not search.value.is_exact:
+            notes.append(WIDE_NOTE)
         if status == "optimal" and search.method.gap_of == "reliability":
             notes += _warn_of_many_nines(search.loss, bound)
         elif search.loss <= NEGLIGIBLE_LOSS and not _cannot_fail(problem, design):
             notes.append("The unreliability is under 1e-300, where designs are not told apart.")
     return Result(
         status=status,
-        bound=0.0 if status == "infeasible" else exp(-bound),
         method=search.method.name,
         seconds=watch.seconds,
         stats={"nodes": search.nodes, "cuts": dict(search.cuts), **search.stats},
         notes=notes,
         instance=problem.instance,
         **figures,
+        **bound_fields(search.loss, inf if status == "infeasible" else bound),
     )
 
 
 def _cannot_fail(problem: Problem, design: Design) -> bool:
     sure = bytes(chosen and not q for chosen, (_, q, _) in zip(design, problem.states))
-    return problem.components(sure).count == 1
+    return problem.connects(sure)
 
 
 def _warn_of_many_nines(loss: float, bound: float) -> list[str]:

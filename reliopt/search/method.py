@@ -17,6 +17,7 @@ class Method:
 
     # What it accepts. `failures` and `options` name what it takes beyond what all methods do.
     needs_series_parallel: bool = False
+    sweeps_candidates: bool = False  # and so needs them narrow
     takes_constraints: bool = True
     failures: tuple[str, ...] = ()
     options: tuple[str, ...] = ()

@@ -6,10 +6,13 @@ that follows from the two.
 """
 
 from collections import Counter
+from contextlib import suppress
 from math import expm1, inf, log1p, nextafter
 from typing import Any
 
 from reliopt.reliability.network import Design
+from reliopt.reliability.sweep import TooWide
+from reliopt.reliability.valuation import Value, design_value
 from reliopt.search.method import Method
 from reliopt.search.options import Options
 from reliopt.search.problem import Problem
@@ -39,27 +42,57 @@ class Search:
         self.problem, self.method, self.options = problem, method, options
         self.watch, self.goal = watch, goal
         self.design: Design | None = None
-        self.loss = inf
+        self.value = Value.exactly(inf)
+        self.loss = inf  # the value's estimate, which is exact unless the design is too wide
+        self._least = inf  # no design that has been valued has less loss
         self.bound = 0.0
         # A part of the search whose loss is proven to be this or more can be dropped.
         self.cutoff = inf if goal is None else nextafter(goal * (1 - ROUNDING / 2), inf)
-        self._is_trusted = True
+        self._enough = self.cutoff  # the bound that closes the search; more for a wide design
+        self._is_trusted, self._is_settled = True, False
+        self.is_exhausted = False  # the method is done, but the designs' values leave it open
         self.nodes = 0
         self.cuts: Counter[str] = Counter()
         self.stats: dict[str, Any] = {}
         self.notes: list[str] = []
-        self.set_gap(method.default_gap if options.gap is None else options.gap)
+        # A method that can leave off does so after this much work, in about nanoseconds, and
+        # keeps in `paused` what it needs to go on.
+        self.effort = inf
+        self.paused: Any = None
+        self._asked_gap = options.gap
+        self.use(method)
 
     @property
     def is_closed(self) -> bool:
-        return self.bound >= self.cutoff
+        return self.bound >= self._enough or self._is_settled
+
+    def use(self, method: Method) -> None:
+        """Go on with this method, at its default gap unless one was asked for."""
+        self.method = method
+        gap = method.default_gap if self._asked_gap is None else self._asked_gap
+        # A little less, so that rounding never takes the reported gap over it.
+        self.gap = 0.999 * max(gap, method.least_gap)
+        if self.design is not None:
+            self._update_cutoff()
 
     def set_gap(self, gap: float) -> None:
         """Between runs only. What is proven stays, and a narrower gap may open the search again."""
-        # A little less, so that rounding never takes the reported gap over it.
-        self.gap = 0.999 * max(gap, self.method.least_gap)
-        if self.design is not None:
-            self._update_cutoff()
+        self._asked_gap = gap
+        self.use(self.method)
+
+    def settle(self, design: Design) -> bool:
+        """Take a design that none is better than, if it fits the limits. Says whether it does."""
+        if not self.consider(design):
+            return False
+        self.prove(inf)
+        if design == self.design and not self.value.is_exact:
+            self._is_settled = self.goal is None
+            with suppress(TooWide):  # It may yet be exact, with more than the usual work.
+                value = Value.exactly(self.problem.loss(design))
+                self.value, self.loss, self._least = value, value.low, value.low
+                self._update_cutoff()
+                self.prove(inf)
+        return True
 
     def offer(self, design: Design) -> None:
         """Hand in a design that the method counts as within the limits.
@@ -80,38 +113,68 @@ class Search:
 
         This is for a candidate that no proof leans on: the method drops nothing for its sake.
         """
-        if design != self.design:
-            if not self.problem.is_allowed(design):
-                return False
-            self._keep(design, self.problem.loss(design))
-        return True
+        is_allowed = design == self.design or self.problem.is_allowed(design)
+        if is_allowed:
+            self._value(design)
+        return is_allowed
+
+    def appraise(self, design: Design) -> float:
+        """As `consider`, but returns the loss, which is infinite if it is not within the limits."""
+        return self._value(design) if self.problem.is_allowed(design) else inf
+
+    def _value(self, design: Design) -> float:
+        problem = self.problem
+        if design == self.design:
+            return self.loss
+        if problem.tree.cores:
+            value = design_value(problem.network, design, self.watch.check)
+        else:
+            value = Value.exactly(problem.loss(design))
+        self._keep(design, value)
+        return value.estimate
 
     def inherit(self, other: "Search") -> None:
         """Take the design of a search of the same graph, if it fits and is better."""
         design = other.design
         if design is not None and other.loss < self.loss and self.problem.is_allowed(design):
-            self._keep(design, other.loss)
+            self._keep(design, other.value)
 
-    def _keep(self, design: Design, loss: float) -> None:
-        if loss < self.loss:
-            self.design, self.loss = design, loss
+    def _keep(self, design: Design, value: Value) -> None:
+        self._least = min(self._least, value.low)
+        reached = [self.goal is not None and v.high <= self.goal for v in (self.value, value)]
+        if reached[1] if reached[0] != reached[1] else value.estimate < self.loss:
+            self.design, self.value, self.loss = design, value, value.estimate
             self._update_cutoff()
 
     def _update_cutoff(self) -> None:
-        loss = self.loss
-        if self.goal is not None:
-            self.cutoff = -inf if loss <= self.goal else self.cutoff
-        elif self.method.gap_of == "reliability":
-            self.cutoff = loss - log1p(self.gap)
-        else:
-            # Near R = 1 the gap is a share of the unreliability, and not of R.
-            share = expm1(loss) if loss < 0.69 else 1.0
-            self.cutoff = loss - log1p(self.gap * share) if loss > NEGLIGIBLE_LOSS else 0.0
+        if self.goal is None:
+            self.cutoff, self._enough = (
+                self._within_gap(self.loss),
+                self._within_gap(self.value.high),
+            )
+        elif self.value.high <= self.goal:
+            self.cutoff = self._enough = -inf
+
+    def _within_gap(self, loss: float) -> float:
+        if self.method.gap_of == "reliability":
+            return loss - log1p(self.gap)
+        # Near R = 1 the gap is a share of the unreliability, and not of R.
+        share = expm1(loss) if loss < 0.69 else 1.0
+        return loss - log1p(self.gap * share) if loss > NEGLIGIBLE_LOSS else 0.0
 
     def prove(self, bound: float) -> None:
         """Record that no design, but for those already offered, has a smaller loss than this."""
         if self._is_trusted:
-            self.bound = max(self.bound, min(bound, self.loss))
+            self.bound = max(self.bound, min(bound, self._least))
+            self.is_exhausted |= bound >= self.cutoff and not self.is_closed
 
     def check(self, bytes_wanted: float = 0) -> None:
+        self.check_exhaustion()
         self.watch.check(bytes_wanted)
+
+    def check_exhaustion(self) -> None:
+        if self.is_exhausted and not self.is_closed:
+            self.watch.end_slice(
+                "The best designs are too wide for their values to tell them apart."
+            )
+            raise Stopped

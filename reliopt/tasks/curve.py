@@ -1,5 +1,6 @@
 """The searches behind `tradeoff`: which budgets are solved, and how they share the time."""
 
+from collections import Counter
 from functools import cache
 from math import fsum, inf
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Finding(NamedTuple):
     loss: float
     bound: float
     is_proven: bool
+    is_exact: bool = True
 
 
 class Curve:
@@ -58,6 +60,12 @@ class Curve:
             search.design is None or search.bound >= search.loss * (1 - _SAME_LOSS)
             for search in self._steps
         )
+
+    @property
+    def method(self) -> str:
+        """The method that ended most of the searches."""
+        searches = [*self._steps, *self._samples.values()]
+        return Counter(search.method.name for search in searches).most_common(1)[0][0]
 
     def trace(self, num_points: int | None, exact: bool) -> None:
         problem, top = self._problem, self._top
@@ -112,11 +120,12 @@ class Curve:
     def _space_evenly(self, num_points: int) -> None:
         """Set up the budgets, and give each the cheapest design before any is searched."""
         problem, cheapest = self._problem, self._runner.new_search()
-        if not cheapest.consider(problem.cheapest_design()):
+        tree = problem.cheapest_design()
+        if not (cheapest.consider(tree) and is_within(problem.cost(tree), problem.least_cost())):
             bisection = Bisection(self._runner, 0)
             with self._watch.slice(_SHARE_FOR_AN_END * self._watch.seconds_left):
                 bisection.find_least_cost()
-            cheapest = bisection.best or self._top
+            cheapest = bisection.best or (cheapest if cheapest.design else self._top)
         assert cheapest.design is not None
         least, most = problem.cost(cheapest.design), self._last_budget()
         own = problem.instance.budget
@@ -195,7 +204,15 @@ class Curve:
             return None
         cost = self._cost(search.design)
         budget = cost if budget is None else budget
-        return Finding(budget, cost, search.design, search.loss, search.bound, search.is_closed)
+        return Finding(
+            budget,
+            cost,
+            search.design,
+            search.loss,
+            search.bound,
+            search.is_closed,
+            search.value.is_exact,
+        )
 
     def notes(self) -> list[str]:
         notes = []

@@ -1,7 +1,6 @@
 """Runs a method on a problem, once or under one limit after another."""
 
 import gc
-import importlib
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -11,7 +10,8 @@ from typing import Any, TypeVar
 
 from reliopt.errors import InputError
 from reliopt.instance import Instance
-from reliopt.methods.table import pick_method, refusal
+from reliopt.methods.general import run_general
+from reliopt.methods.table import pick_method, refusal, runner_of
 from reliopt.search.infeasibility import find_obstacle
 from reliopt.search.memory import MEGABYTE, memory_available
 from reliopt.search.options import Options
@@ -20,6 +20,7 @@ from reliopt.search.progress import ProgressPrinter
 from reliopt.search.signals import Interruption
 from reliopt.search.state import Search
 from reliopt.search.threads import limited_threads
+from reliopt.search.thrift import drop_idle_links
 from reliopt.search.watch import Slice, Stopped, Watch
 
 Answer = TypeVar("Answer", bound=Any)
@@ -45,7 +46,7 @@ class Runner:
         self, instance: Instance, options: Options, interruption: Interruption | None = None
     ) -> None:
         self.options, self.method = options, pick_method(instance, options)
-        self._run: Callable[[Search], None] = importlib.import_module(self.method.module).run
+        self._run = runner_of(self.method)
         self.watch = Watch(options.time_limit, self._memory_limit(), interruption)
         self.problem = Problem(instance, self.watch.check)
         self.printer = ProgressPrinter() if options.verbose else None
@@ -75,8 +76,15 @@ class Runner:
             search.notes.append(obstacle)
             search.prove(inf)
             return
-        with self.limited() as part:
-            self._run(search)
+        try:
+            with self.limited() as part:
+                if self.problem.tree.cores:
+                    run_general(search, self.method)
+                else:
+                    self._run(search)
+                search.check_exhaustion()
+        finally:
+            drop_idle_links(search)
         if part.reason and not search.is_closed:
             search.notes.append(part.reason)
 

@@ -5,15 +5,19 @@ budget, which is mostly settled by the first bound or the first good design.
 """
 
 from dataclasses import replace
-from math import inf, log
+from math import fsum, inf, log
 
 from reliopt.elements import as_number
 from reliopt.errors import InputError
+from reliopt.methods.general import ample_budget, is_demanding
 from reliopt.result import Result
 from reliopt.search.conclusion import conclude
 from reliopt.search.rows import ROUNDING, just_under
 from reliopt.search.state import Search
 from reliopt.tasks.runner import Runner
+
+_SCOUTING_WORK = 2_000_000  # of a brief trial, times the nodes to the power of 1.5
+_SCOUTED_TO = 0.005  # of the cost
 
 
 def cheapest_design(runner: Runner, target: float) -> Result:
@@ -65,15 +69,16 @@ class Bisection:
     def find_least_cost(self) -> bool:
         """Say whether it was found, or that there is none."""
         problem = self.runner.problem
-        if not self._try(problem.instance.budget, self.goal):
+        self.least_cost = problem.least_cost()
+        is_scouted = is_demanding(problem) and self._scout()
+        if not is_scouted and not self._try(problem.instance.budget, self.goal):
             return False
         if self.best is None:
             return True
-        self.least_cost = problem.cost(problem.cheapest_design())
         too_small, has_failed = just_under(self.least_cost), False
         while just_under(cost := self.best_cost) > too_small:
             # Only a failure just under the best cost ends the search, so try that now and then.
-            budget = just_under(cost) if has_failed else (self.least_cost + cost) / 2
+            budget = just_under(cost) if has_failed or is_scouted else (self.least_cost + cost) / 2
             budget = min(budget, just_under(cost))
             if not self._try(budget, self.goal):
                 return False
@@ -83,9 +88,29 @@ class Bisection:
         self.least_cost = self.best_cost
         return True
 
-    def _try(self, budget: float | None, goal: float | None) -> bool:
+    def _scout(self) -> bool:
+        """Find a cheap design by brief trials, before any proof can use up the time.
+
+        They come from below, as a generous budget buys designs that are slow to evaluate.
+        """
+        problem = self.runner.problem
+        most = inf if problem.instance.budget is None else problem.instance.budget
+        low, most = self.least_cost, min(most, fsum(problem.costs))
+        step = max(ample_budget(problem) - low, most * 1e-6) / 4
+        while (budget := min(low + step, (low + self.best_cost) / 2)) < most:
+            if self.best and self.best_cost - low <= _SCOUTED_TO * self.best_cost:
+                break
+            cost = self.best_cost
+            is_settled = self._try(budget, self.goal, _SCOUTING_WORK * problem.num_nodes**1.5)
+            if self.best_cost >= cost:
+                low, step = budget, 2 * step
+                self.least_cost = budget if is_settled else self.least_cost
+        return self.best is not None
+
+    def _try(self, budget: float | None, goal: float | None, effort: float = inf) -> bool:
         """Search within the budget, and say whether that settled the question."""
         search = self.runner.search_within(budget, goal)
+        search.effort = effort
         if goal is None and self.best:
             search.inherit(self.best)
         try:
@@ -94,6 +119,6 @@ class Bisection:
             self.tally.nodes += search.nodes
             self.tally.cuts += search.cuts
             self.tally.notes = list(search.notes)
-            if search.loss <= self.goal:
+            if search.value.high <= self.goal:
                 self.best = search
         return search.is_closed

@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass, replace
 from itertools import compress
-from math import exp
 from typing import Any
 
 from reliopt.elements import as_count
 from reliopt.errors import InputError
+from reliopt.methods.general import ample_budget, is_demanding
 from reliopt.result import FORMAT_VERSION, Status
-from reliopt.search.conclusion import reliability_fields, unfinished_status
+from reliopt.search.conclusion import WIDE_NOTE, bound_fields, reliability_fields, unfinished_status
 from reliopt.search.options import Options
 from reliopt.tasks.curve import Curve, Finding
 from reliopt.tasks.overrides import Source, as_instance, with_limits
 from reliopt.tasks.runner import Runner, answer
+
+_DENSE = 5  # candidates for each node
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,9 @@ class TradeoffPoint:
     bound: float
     status: Status
     selected: list[str]
+    unreliability_bound: float
+    unreliability_gap: float
+    is_exact: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +76,7 @@ def tradeoff(
         raise InputError("--points and --exact exclude each other: give one")
     instance = as_instance(instance)
     counts_edges = all(edge.cost == 1 for edge in instance.edges)
+    own_budget = instance.budget or 0.0
     instance = replace(
         instance, budget=None, max_edges=None if counts_edges else instance.max_edges
     )
@@ -85,26 +91,40 @@ def tradeoff(
             seed=seed,
             threads=threads,
         ),
-        lambda runner: _trace(runner, num_points, exact),
+        lambda runner: _trace(runner, num_points, exact, own_budget),
     )
 
 
-def _trace(runner: Runner, num_points: int | None, exact: bool) -> Tradeoff:
+def _trace(runner: Runner, num_points: int | None, exact: bool, own_budget: float) -> Tradeoff:
+    notes = _end_early(runner, own_budget)
     curve, watch = Curve(runner), runner.watch
     with watch.running():
         curve.trace(num_points, exact)
     points = [_as_point(runner, finding) for finding in curve.findings()]
+    notes += [WIDE_NOTE.replace("The design", "A design")] * any(not p.is_exact for p in points)
     status: Status = "optimal" if points else "infeasible"
     if not curve.is_complete:
         status = unfinished_status(watch)
     return Tradeoff(
         status=status,
         is_exact=curve.is_exact,
-        method=runner.method.name,
+        method=curve.method,
         seconds=watch.seconds,
-        notes=[*runner.problem.instance.warnings, *curve.notes()],
+        notes=[*runner.problem.instance.warnings, *curve.notes(), *notes],
         points=points,
     )
+
+
+def _end_early(runner: Runner, own_budget: float) -> list[str]:
+    """Among all pairs of sites, nearly all of the curve is past any budget that is of interest."""
+    problem, instance = runner.problem, runner.problem.instance
+    is_limited = instance.budget is not None or instance.max_edges is not None
+    is_dense = problem.num_edges > _DENSE * problem.num_nodes and is_demanding(problem)
+    if is_limited or not is_dense or instance.constraints:
+        return []
+    budget = max(ample_budget(problem), own_budget)
+    runner.problem = problem.with_limits_of(replace(instance, budget=budget))
+    return [f"The candidates are many, so the curve ends at {budget:.6g}; --budget moves its end."]
 
 
 def _as_point(runner: Runner, finding: Finding) -> TradeoffPoint:
@@ -113,7 +133,8 @@ def _as_point(runner: Runner, finding: Finding) -> TradeoffPoint:
         budget=finding.budget,
         cost=finding.cost,
         num_selected=sum(finding.design),
-        bound=exp(-min(finding.bound, finding.loss)),
+        is_exact=finding.is_exact,
+        **bound_fields(finding.loss, finding.bound),
         status="optimal" if finding.is_proven else unfinished_status(runner.watch),
         selected=[edge.id for edge in compress(problem.instance.edges, finding.design)],
         **reliability_fields(finding.loss),

@@ -1,6 +1,7 @@
 import gc
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -11,7 +12,7 @@ from reliopt.methods.table import METHOD_NAMES
 from scripts import families
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration
-from tests.helpers import reference, wide_instance
+from tests.helpers import network, reference
 
 
 def test_the_public_api():
@@ -64,7 +65,7 @@ def test_dp_has_a_design_and_a_bound_with_no_time_at_all():
 
 
 def test_a_graph_too_wide_to_close_gives_an_exact_design_and_a_bound():
-    instance = wide_instance()
+    instance = replace(network(nx.complete_graph(14), 0.9), max_edges=21)
     result = solve(instance, time_limit=2)
     assert result.status == "limit"
     assert result.unreliability == pytest.approx(evaluate(instance, result).unreliability)

@@ -1,0 +1,51 @@
+"""Takes out of a design the links that add nothing to it, which ties can leave in."""
+
+from contextlib import suppress
+
+from reliopt.graph.connectivity import edges_between
+from reliopt.reliability.network import Design
+from reliopt.reliability.valuation import design_value
+from reliopt.search.problem import Problem
+from reliopt.search.state import Search
+from reliopt.search.watch import Stopped
+
+_MOST_TRIED = 500  # links; each costs an evaluation
+
+
+def drop_idle_links(search: Search) -> None:
+    """Only where not just links fail or not all nodes count. Elsewhere each link can help."""
+    problem, design = search.problem, search.design
+    if design is None or not problem.network.failures:
+        return
+    idle = _off_every_path(problem, design)
+    for group in [idle, *([edge] for edge in idle)]:
+        if problem.is_allowed(smaller := _without(design, group)):
+            search.design = design = smaller
+            if group is idle:
+                break
+
+    # On a path between terminals, a link is idle only if links that cannot fail stand in for it.
+    chosen = [edge for edge, is_chosen in enumerate(design) if is_chosen]
+    has_sure = any(not problem.states[edge][1] for edge in chosen)
+    if has_sure and search.value.is_exact and len(chosen) <= _MOST_TRIED:
+        with suppress(Stopped):
+            for edge in sorted(chosen, key=lambda edge: -problem.costs[edge]):
+                smaller = _without(design, [edge])
+                if problem.is_allowed(smaller):
+                    value = design_value(problem.network, smaller, search.check)
+                    if value.high <= search.loss * (1 + 4e-15):
+                        search.design = design = smaller
+
+
+def _off_every_path(problem: Problem, design: Design) -> list[int]:
+    working = [edge for edge, is_chosen in enumerate(design) if is_chosen and problem.p[edge]]
+    between = edges_between([problem.ends[edge] for edge in working], problem.terminals)
+    useful = {working[index] for index in between}
+    return [e for e, on in enumerate(design) if on and e not in useful and not problem.fixed[e]]
+
+
+def _without(design: Design, edges: list[int]) -> Design:
+    smaller = bytearray(design)
+    for edge in edges:
+        smaller[edge] = 0
+    return bytes(smaller)
