@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 
 from reliopt.search.memory import MEGABYTE, memory_in_use
 
+# A child copies each page that it first writes to, which would be most of a short run's time.
+_SHORT, _REPEATS = 0.1, 3
+
 
 class Run(NamedTuple):
     """`megabytes` is the peak of the child's memory, over what it began with."""
@@ -42,6 +45,10 @@ def _work(work: Callable[[], Any], megabytes: float, sender: Connection) -> None
     before, start = memory_in_use(), time.perf_counter()
     answer = work()
     seconds = time.perf_counter() - start
+    for _ in range(_REPEATS if seconds < _SHORT else 0):
+        start = time.perf_counter()
+        work()
+        seconds = min(seconds, time.perf_counter() - start)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak *= 1 if sys.platform == "darwin" else 2**10
     sender.send(Run(answer, seconds, (peak - before) / MEGABYTE))

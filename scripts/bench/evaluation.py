@@ -60,7 +60,7 @@ def _beside_graphillion() -> Iterator[list[str]]:
                 if found := in_child(
                     partial(_graphillion, networks, order), allowed, PEER_MEGABYTES
                 ):
-                    theirs[order], allowed = found, min(allowed, 2 * found.seconds + 0.1)
+                    theirs[order], allowed = found, min(allowed, 2 * found.seconds + 0.4)
             # An order that is twice as slow as another only falls further behind on larger graphs.
             orders = sorted(theirs, key=lambda order: theirs[order].seconds)
             if not orders:
@@ -144,8 +144,9 @@ def _growth() -> Iterator[list[str]]:
 
 def _limited() -> Iterator[list[str]]:
     """No estimate is good enough, so the room grows until memory or time ends it."""
-    for name, graph in ("K14", nx.complete_graph(14)), ("6-cube", nx.hypercube_graph(6)):
-        for limit in (100, 400):
+    cases = ("K14", nx.complete_graph(14), (50, 400)), ("K20", nx.complete_graph(20), (10, 50))
+    for name, graph, limits in cases:
+        for limit in limits:
             found, run = _evaluated(
                 _uniform(graph, 0.3), precision=0, memory_limit=limit, time_limit=6
             )
