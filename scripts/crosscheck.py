@@ -25,6 +25,16 @@ def _is_close(found: float, exact: float) -> bool:
     return math.isclose(found, exact, rel_tol=PRECISION)
 
 
+def _has_idle_link(judge: Enumeration, mask: int) -> bool:
+    """Asked only where more fails than single edges, or not every node counts."""
+    instance = judge.instance
+    needs_all = len(instance.terminals or instance.nodes) == instance.num_nodes
+    if needs_all and not {"nodes", "risks"}.intersection(instance.failure_model):
+        return False
+    smaller = {mask & ~(1 << index) for index in range(instance.num_edges)} - {mask}
+    return judge.reliability(mask) in map(judge.reliability, smaller.intersection(judge.allowed))
+
+
 def result_faults(result: Result, judge: Enumeration, gap: float | None = None) -> list[str]:
     """Everything that is wrong with a solve that ran to its end."""
     best = exact_loss(judge.best())
@@ -44,6 +54,10 @@ def result_faults(result: Result, judge: Enumeration, gap: float | None = None) 
         "the reliability is not the design's": _is_close(-result.log_reliability, loss),
         f"loss {loss} is not the optimum {best}": loss - best <= allowed + PRECISION * best,
         "the bound is under the optimum": result.bound >= math.exp(-best) * (1 - 1e-12),
+        "the bound is over the least unreliability": (
+            result.unreliability_bound <= float(1 - judge.best()) * (1 + PRECISION)
+        ),
+        "a link adds nothing": not _has_idle_link(judge, mask),
         "the gap is over the one asked for": (result.gap or 0) <= max(gap, 1e-11),
         "the cost is not the design's": result.cost == judge.cost(mask),
     }
@@ -115,9 +129,9 @@ def check_seed(seed: int) -> tuple[list[str], list[str]]:
     methods = methods_for(instance)
     gap = 0.0 if seed % 7 < 2 else None
     found = {m: result_faults(reliopt.solve(instance, m, gap=gap), judge, gap) for m in methods}
-    if seed % 3 == 0 and methods:
+    if seed % 3 == 0:
         found["target"] = target_faults(instance, judge, methods[seed // 3 % len(methods)], seed)
-    if seed % 5 == 0 and methods:
+    if seed % 5 == 0:
         found["tradeoff"] = tradeoff_faults(instance)
     faults = [f"seed {seed}, {name}: {fault}" for name, each in found.items() for fault in each]
     return [

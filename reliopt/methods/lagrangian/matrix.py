@@ -15,18 +15,13 @@ class RowMatrix:
     """Each row has its allowance for rounding built in, and its largest weight is near 1."""
 
     def __init__(self, rows: list[Row], num_edges: int) -> None:
-        rows = [row.as_exact() for row in rows if row.weights]
-        # A power of two changes no digit.
-        scales = [2.0 ** np.frexp(max(map(abs, row.weights.values())))[1] for row in rows]
+        rows = [row.as_scaled() for row in rows if row.weights]
         self.num_rows, self.num_edges = len(rows), num_edges
         self._rows = np.repeat(np.arange(len(rows)), [len(row.weights) for row in rows])
         self._edges = np.array([edge for row in rows for edge in row.weights], dtype=np.intp)
-        self._weights = np.array(
-            [weight / scale for row, scale in zip(rows, scales) for weight in row.weights.values()]
-        )
+        self._weights = np.array([weight for row in rows for weight in row.weights.values()])
         sizes = self._by_row(np.abs(self._weights))
-        limits = np.array([min(row.limit / scale, 1e300) for row, scale in zip(rows, scales)])
-        self.limits = np.minimum(limits, sizes + 1)
+        self.limits = np.array([row.limit for row in rows])
         self.norms = np.sqrt(self._by_row(self._weights**2))
         self._sizes = sizes + np.abs(self.limits)
 
