@@ -1,5 +1,6 @@
 """The instance families of the benchmarks. Each is a function of a size and a seed."""
 
+import itertools
 import math
 import random
 from collections.abc import Callable
@@ -82,6 +83,34 @@ def budgets_and_conflicts(size: int, seed: int) -> Instance:
         rows.append(Constraint(terms, "<=", int(0.62 * sum(terms.values()))))
     rows += [Constraint(dict.fromkeys(draw.sample(ids, 2), 1), "<=", 1) for _ in range(size // 10)]
     return replace(instance, constraints=rows)
+
+
+def with_four_rows(instance: Instance, seed: int = 1) -> Instance:
+    """Four dense budgets, each halfway between its lightest spanning tree and all edges."""
+    draw, problem, rows = random.Random(f"four rows {seed}"), Problem(instance), []
+    for _ in range(4):
+        weights = {e: float(draw.randint(1, 100)) for e in range(instance.num_edges)}
+        limit = (problem.least_weight(weights) + sum(weights.values())) // 2
+        rows.append(
+            Constraint({e.id: weights[i] for i, e in enumerate(instance.edges)}, "<=", limit)
+        )
+    return replace(instance, constraints=rows)
+
+
+def plane_sites(size: int, seed: int, share: float = 1.7) -> Instance:
+    """All pairs of random points in a square, with `share` times the cost of the cheapest tree."""
+    draw = random.Random(f"sites {seed}")
+    nodes = [
+        reliopt.Node(f"s{n}", draw.uniform(0, 1000), draw.uniform(0, 1000)) for n in range(size)
+    ]
+    instance = reliopt.candidates(Instance([], nodes), 1, 2e-5, positions="km")
+    return replace(instance, budget=share * Problem(instance).least_cost())
+
+
+def all_pairs(size: int, num_links: int) -> Instance:
+    """Which graph with so many links is the most reliable, at p = 0.9?"""
+    pairs = itertools.combinations(range(size), 2)
+    return Instance([Edge(f"{u}-{v}", u, v, 0.9) for u, v in pairs], max_edges=num_links)
 
 
 def degree_limits(size: int, seed: int) -> Instance:

@@ -2,6 +2,7 @@
 
 import textwrap
 
+from reliopt.cli.evaluation_text import between
 from reliopt.cli.text import plain, reliability_text, table
 from reliopt.elements import Edge
 from reliopt.result import Result
@@ -54,8 +55,6 @@ def _value_rows(result: Result) -> list[tuple[str, str]]:
             ("Reliability", reliability_text(result.reliability, result.log_reliability)),
             ("Unreliability", f"{result.unreliability:.10g}"),
         ]
-    from reliopt.cli.evaluation_text import between
-
     proven = between(*result.unreliability_interval)
     return [("Unreliability", f"about {result.unreliability:.2g}, an estimate; proven {proven}")]
 
@@ -88,7 +87,7 @@ def _edge_list(title: str, edges: list[Edge], is_brief: bool) -> str:
                 plain(edge.id),
                 plain(f"{edge.u} - {edge.v}"),
                 f"q {edge.q:.3g}" if 0 < edge.q < 1e-5 else f"p {edge.p:.6g}",
-                f"cost {edge.cost:.12g}",
+                f"cost {edge.cost:.10g}",
             )
             for edge in edges
         ]

@@ -13,8 +13,9 @@ from reliopt.search.state import Search
 _FIRST_RUNS = 2  # of the local search, before the tree starts
 # The local search's share of the work. It is largest while it has done less than twice the work
 # of its last success, and least once the bound is near the design.
-_FRUITFUL_SHARE, _FAR_SHARE, _NEAR_SHARE = 0.8, 0.6, 0.2
+_FRUITFUL_SHARE, _FAR_SHARE, _NEAR_SHARE = 0.8, 0.4, 0.15
 _NEAR = 0.85
+_FEW_NODES = 40  # on more, a bound that is still far will not close, and the design comes first
 _RESTART = 0.8  # a design this much better makes the inequality worth deriving anew
 
 
@@ -65,7 +66,7 @@ class _Turns:
         share = _FAR_SHARE
         if search.bound - floor > _NEAR * (search.cutoff - floor):
             share = _NEAR_SHARE
-        elif explorer.work < 2 * explorer.fruitful_work:
+        elif explorer.work < 2 * explorer.fruitful_work or search.problem.num_nodes > _FEW_NODES:
             share = _FRUITFUL_SHARE
         return explorer.runs < _FIRST_RUNS or explorer.work < share * self.work
 
