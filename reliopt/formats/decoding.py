@@ -36,7 +36,11 @@ def text_of(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise InputError("the file is binary, not text: save its table of links as CSV or .xlsx")
     if not text.strip():
         raise InputError("the file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Text that was copied from a web page may still have its code fence.
+    if fenced := text.startswith("```") and re.fullmatch(r"(?s)```\w*(\n.*\n)```\s*", text):
+        return fenced[1]
+    return text
 
 
 def read_bytes(path: PathLike) -> bytes:

@@ -5,21 +5,22 @@ import gc
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.files import PathLike
-from reliopt.formats.attributes.raw import RawNetwork
 from reliopt.formats.choices import Choices, flag
 from reliopt.formats.decoding import naming, read_bytes, text_of
 from reliopt.formats.detection import format_of, is_workbook
-from reliopt.formats.draft import Draft
 from reliopt.formats.instance_json import instance_from
 from reliopt.formats.notes import warn, warnings_among
 from reliopt.formats.spelling import lookalikes
 from reliopt.formats.syntax.json_text import parse_json
 from reliopt.instance import Instance
+
+if TYPE_CHECKING:
+    from reliopt.formats.attributes.raw import RawNetwork
 
 # The options that only some formats have a use for.
 _ONLY_FOR = {
@@ -107,12 +108,14 @@ def parse(
         instance, unrated = instance_from(source, choices, is_whole)
         if all(value is None or name in _OF_EDGES for name, value in vars(choices).items()):
             return Sites(instance, unrated)
-        draft = replace(Draft.of(instance), unrated=unrated)
 
     from reliopt.formats import assembly
     from reliopt.formats.attributes.network import draft_of
+    from reliopt.formats.draft import Draft
 
-    if kind != "instance":
+    if kind == "instance":
+        draft = replace(Draft.of(instance), unrated=unrated)
+    else:
         raw = _raw_network(kind, source, choices, notes, is_whole)
         if kind.startswith("sndlib") and choices.cost_attr is None:
             from reliopt.formats.graphs.sndlib_costs import default_cost
@@ -190,7 +193,7 @@ def _json_format(document: dict[str, Any]) -> str:
 
 def _raw_network(
     kind: str, source: Any, choices: Choices, notes: list[str], is_whole: bool
-) -> RawNetwork:
+) -> "RawNetwork":
     if kind == "workbook":
         from reliopt.formats.workbooks import reading as workbooks
 

@@ -98,6 +98,7 @@ def test_nodes_are_matched_by_the_column_that_the_links_use(load, beside):
     [
         ("risk,q,links\nduct 1,0.25,ab; bc\nbridge,0.125,ab", {}),
         ("SRLG,Probability,Links\nduct 1,25%,ab bc\nbridge,12.5%,ab", {}),
+        ("risk,q,links\n,-,\nduct 1,0.25,ab|bc\nbridge,0.125,ab\nTotal,0.375,", {}),
         ("name,p,link\nduct 1,0.75,ab\nduct 1,,bc\nbridge,0.875,ab", {}),
         ("id,q\nduct 1,0.25\nbridge,0.125", {"risk_attr": "ducts"}),
         ("id,q\nduct 1,0.25", {"risk_attr": "Ducts", "risk_q": 0.125}),
@@ -129,7 +130,7 @@ def test_a_table_of_risks(load, beside, table, options):
             "risks",
             "id,q,links\nx,0.1,ab\nx,0.2,bc",
             {},
-            "line 3: 'x' has another probability on line 2",
+            "line 3: 'x' has another probability on",
         ),
         ("risks", "id,q\nDuct 1,0.1", {"risk_attr": "ducts", "risk_q": 0.1}, "looks like 'Duct 1'"),
         ("nodes", "name,q\nAachen,2", {}, "side.csv: line 2: q must be between 0 and 1"),

@@ -107,5 +107,9 @@ def test_a_first_link_is_no_row_of_units(load, cells):
     assert load(f"from,to,Unavailability,Cost\nA,B,{cells}\nB,C,{cells}").num_edges == 2
 
 
+def test_a_unit_may_be_in_the_heading_and_under_it(load):
+    assert load("from,to,Downtime (h/yr)\n,,h/yr\nA,B,876").edges[0].q == 0.1
+
+
 def test_a_cost_per_km_is_multiplied_by_the_length(load):
     assert load("from,to,p,Cost (EUR/km),Length (m)\nA,B,0.9,12,2500").edges[0].cost == 30

@@ -73,6 +73,15 @@ def test_a_formula_that_was_never_computed_is_not_a_blank(refusal):
     assert "never computed" in refusal(data, p=0.5)
 
 
+def test_text_that_is_formatted_as_per_cent_has_two_readings(refusal):
+    file = io.BytesIO()
+    with Workbook(file, {"in_memory": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["from", "to", "q (%)"])
+        sheet.write_row(1, 0, ["A", "B", "0.05"], workbook.add_format({"num_format": "0.0%"}))
+    assert "formatted as per cent" in refusal(file.getvalue())
+
+
 def test_two_sheets_of_links_need_a_choice(load, refusal):
     data = book(North=LINKS, South=[LINKS[0], ["C", "D", 0.8]])
     assert "'North', 'South' could each hold the links: name one with --sheet" in refusal(data)

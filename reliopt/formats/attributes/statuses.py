@@ -94,4 +94,6 @@ def _status_column(columns: Columns, notes: list[str]) -> str | None:
 
 
 def _word(value: Any) -> str:
-    return " ".join(plain_text(word_of(value)).replace("-", " ").replace("_", " ").split())
+    return " ".join(plain_text(word_of(value)).replace("-", " ").replace("_", " ").split()).rstrip(
+        "."
+    )

@@ -20,7 +20,11 @@ _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?")
 _DECIMAL = re.compile(r"([+-]?(?:\d+[.,]?|\d*[.,]\d+))(?:[eE]([+-]?\d{1,4}))?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
-_TYPOGRAPHY = str.maketrans("−’\xa0\u202f\u2009", "-'   ")
+_TYPOGRAPHY = str.maketrans("−’\xa0\u202f\u2009", "-'   ") | {
+    # Full-width forms, which East Asian keyboards type.
+    code + 0xFEE0: code
+    for code in range(0x21, 0x7F)
+}
 _LONGEST = 400
 
 
@@ -70,7 +74,8 @@ def to_decimal(value: Any, what: str, power: int = 0) -> float:
         return float(f"{value}e{power}" if power else value)
     number = _decimal(_tidy(value), power)
     if number is None:
-        raise InputError(f"{what} must be a number such as 0.95, not {shown(value)}")
+        example = " such as 0.95 or 95%" if what in ("p", "q") else ""
+        raise InputError(f"{what} must be a number{example}, not {shown(value)}")
     return number
 
 

@@ -60,13 +60,14 @@ class Risks:
         self._advice = chances.advice()
         if chances.missing() and self._choices.risk_q is not None:
             chances.warn_of_unused()
+        file = f"{self._choices.risks}, " if self._choices.risks else ""
         rated: dict[str, tuple[float | None, float | None]] = {}
         for index, (row, meta) in enumerate(zip(table.rows, columns.leftovers())):
             try:
                 if table.key not in row.data:
                     raise InputError(f"{shown(table.key)} is empty")
                 name = str(row.data[table.key])
-                entry = self._entries.setdefault(name, _Entry(row.place))
+                entry = self._entries.setdefault(name, _Entry(file + row.place))
                 entry.meta = entry.meta or meta
                 if (chance := (chances.p[index], chances.q[index])) != (None, None):
                     Risk(name, *chance)

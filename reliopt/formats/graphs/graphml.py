@@ -111,13 +111,16 @@ class _Keys:
 
     def __init__(self, root: Element) -> None:
         sizes.check_count(len(root.all("key")), "columns")
-        self._declared: dict[tuple[str, str], dict[str, str]] = {}
+        self._declared: dict[str, dict[str, dict[str, str]]] = {}
         self._defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         for key in root.all("key"):
             key_id = key.required("id")
             # Some programs give a key for nodes and one for edges the same id.
             scope = key.attributes.get("for", "all")
-            if self._declared.setdefault((scope, key_id), key.attributes) != key.attributes:
+            if (
+                self._declared.setdefault(key_id, {}).setdefault(scope, key.attributes)
+                != key.attributes
+            ):
                 raise InputError(f"{key.place}: the key {shown(key_id)} is declared twice")
             for owner, defaults in self._defaults.items():
                 if scope in (owner, "all"):
@@ -136,8 +139,10 @@ class _Keys:
         return self._defaults[element.tag] | given
 
     def _entry(self, owner: str, key_id: str, item: Element) -> tuple[str, Any]:
-        scopes = ((scope, key_id) for scope in (owner, "all", "edge", "node", "graph", "graphml"))
-        declared = next((self._declared[key] for key in scopes if key in self._declared), {})
+        scopes = self._declared.get(key_id, {})
+        declared: dict[str, str] = (
+            scopes.get(owner) or scopes.get("all") or next(iter(scopes.values()), {})
+        )
         value: Any = item.text
         if (kind := _NUMBER_TYPES.get(declared.get("attr.type", ""))) and "_" not in value:
             with contextlib.suppress(ValueError):

@@ -61,6 +61,7 @@ class Body:
                 and cells[last_key]
                 and cells[0][:1] not in "#-=:"
                 and cells != header.cells
+                and first_key != last_key
             )
             if not is_usual:
                 if self._is_no_row(number, cells):
@@ -126,6 +127,10 @@ class Body:
             self._rows = itertools.chain([row], self._rows)
             return names
         self._notes.append(f"{self._grid.place(row[0])} gives the units")
+        units = [
+            "" if parse_heading(name).unit == parse_unit(unit) != NO_UNIT else unit
+            for name, unit in zip(names, units)
+        ]
         return [
             f"{name} ({unit})"
             if name and unit not in ("", "1") and column not in self._keys
@@ -158,8 +163,12 @@ class Body:
             return True
         if is_rule(cells) or (self._is_ruled and "|" not in line):
             return True
-        first = next(cell for cell in cells if cell).casefold().rstrip(":")
-        return not self._has_keys(cells) and first in _TOTALS
+        if all(map(is_blank, cells)) and not self._has_keys(cells):
+            return True
+        totals = [cell.casefold().rstrip(":") in _TOTALS for cell in cells]
+        if not self._has_keys(cells):
+            return any(totals)
+        return len(self._keys) == 1 and totals[self._keys[0]]
 
     def _check_row(self, number: int, cells: Cells) -> None:
         """A row that is too wide has had a cell cut in two, and the rest of it has moved."""

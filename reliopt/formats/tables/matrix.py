@@ -10,7 +10,7 @@ from reliopt.formats.attributes.headings import role_of
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.attributes.values import CURRENCY, flag_of, is_blank, is_number, to_decimal
 from reliopt.formats.choices import Choices
-from reliopt.formats.notes import warn
+from reliopt.formats.notes import listed, warn
 from reliopt.formats.tables.grid import Cells, Grid, Opening, is_rule
 from reliopt.formats.tables.links import table_network
 
@@ -53,6 +53,10 @@ def parse(grid: Grid, header: Opening, choices: Choices, notes: list[str]) -> Ra
     margin = min(_margin(cells) for _, cells in rows)
     corner, *names = map(str, header.cells[margin:])
     place = grid.place(header.start + 1)
+    # A header is often in capitals.
+    by_lower = {cells[margin].casefold(): str(cells[margin]) for _, cells in rows}
+    if len(by_lower) == len(rows) and len({name.casefold() for name in names}) == len(names):
+        names = [by_lower.get(name.casefold(), name) for name in names]
     labels = {str(cells[margin]): grid.place(number) for number, cells in rows}
     _check_labels(names, [(grid.place(n), str(cells[margin])) for n, cells in rows], place)
 
@@ -65,6 +69,12 @@ def parse(grid: Grid, header: Opening, choices: Choices, notes: list[str]) -> Ra
                 )
             for name, text in zip(names, values):
                 if _TOTALS.isdisjoint((name.lower(), label.lower())):
+                    if not _is_value(text):
+                        raise InputError(
+                            f"{grid.place(number)}: under {shown(name)}, "
+                            f"{shown(text)} is no number or "
+                            "mark: a matrix has a column for each node, and no other"
+                        )
                     yield Entry(grid.place(number), str(label), name, text)
 
     places = dict.fromkeys(names, place) | labels
@@ -164,7 +174,7 @@ def _is_matrix(names: Cells, rows: list[Cells], lacks_corner: bool) -> bool:
     corner, *columns = names
     labels = [cells[0] for cells in rows]
     values = [cell for cells in rows for cell in cells[1:] if cell]
-    shared = len(set(labels) & set(columns))
+    shared = len({label.casefold() for label in labels} & {name.casefold() for name in columns})
     if is_number(corner) or not all(labels) or not values or len(columns) < 2 + lacks_corner:
         return False
     if sum(map(_is_value, values)) < _LEAST_SHARE_OF_VALUES * len(values):
@@ -189,6 +199,10 @@ def _check_labels(names: Cells, labels: list[tuple[str, str]], header_place: str
             seen.add(name)
     rows = [label for _, label in labels if label.lower() not in _TOTALS]
     columns = [name for name in names if name.lower() not in _TOTALS]
+    if len(rowless := [name for name in columns if name not in rows]) > 1 and len(rows) < len(
+        columns
+    ):
+        raise InputError(f"{header_place}: the matrix has no row for {listed(rowless, 3)}")
     # A triangle without its diagonal has no first row and no last column, or the reverse.
     if rows[:-1] == columns[1:] or rows[1:] == columns[:-1]:
         return

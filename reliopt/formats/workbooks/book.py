@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import functools
 import io
 import re
 import zipfile
@@ -11,8 +12,8 @@ from typing import Any
 
 from reliopt.errors import InputError
 from reliopt.formats import sizes
-from reliopt.formats.attributes.values import Exact
-from reliopt.formats.tables.grid import SheetGrid, clean
+from reliopt.formats.attributes.values import Exact, is_number
+from reliopt.formats.tables.grid import ROWS_SEARCHED, SheetGrid, clean
 from reliopt.formats.workbooks.marks import ExcelMarks, Marks, OpenDocumentMarks, percent_power
 
 # calamine leaves an OpenDocument time of a day or more as it is stored.
@@ -94,7 +95,18 @@ class _Binary:
         return values, marks
 
 
-def cell_text(value: Any) -> str:
+class _Texts(dict[Any, str]):
+    """Each value's text, worked out once."""
+
+    def __missing__(self, value: Any) -> str:
+        text = _cell_text(value)
+        # As keys, 1 and True are one.
+        if value != 0 and value != 1:
+            self[value] = text
+        return text
+
+
+def _cell_text(value: Any) -> str:
     """A cell's value as a spreadsheet would save it in CSV, but with all its digits."""
     if type(value) is float:
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else Exact(value)
@@ -111,16 +123,9 @@ def cell_text(value: Any) -> str:
 
 
 def _cells(values: list[list[Any]], marks: Marks) -> list[list[str]]:
-    texts: dict[str, str] = {"": ""}
-    cells = [
-        [
-            (texts[value] if value in texts else texts.setdefault(value, clean(value)))
-            if type(value) is str
-            else cell_text(value)
-            for value in row
-        ]
-        for row in values
-    ]
+    text_of = _Texts().__getitem__
+    cells = [list(map(text_of, row)) for row in values]
+    percent_text = functools.cache(_percent_text)
 
     def put(row: int, column: int, text: str) -> None:
         if 0 <= row < len(cells) and column >= 0:
@@ -132,9 +137,16 @@ def _cells(values: list[list[Any]], marks: Marks) -> list[list[str]]:
             values[row][column] if 0 <= row < len(values) and 0 <= column < len(values[row]) else ""
         )
 
+    def top_of(column: int) -> list[str]:
+        return [row[column] for row in cells[:ROWS_SEARCHED] if column < len(row)]
+
     for (row, column), power in marks.percents.items():
         if type(number := value_at(row, column)) in (float, int):
-            cells[row][column] = _percent_text(number, power)
+            cells[row][column] = percent_text(number, power)
+        elif power and number and "%" not in (text := cells[row][column]) and is_number(text):
+            # Under "q (%)", the format and the heading would differ by a factor of 100.
+            if any("%" in heading and not is_number(heading) for heading in top_of(column)):
+                cells[row][column] = f"{text} (text, in a cell formatted as per cent)"
     for row, column in marks.times:
         if parts := _ISO_DURATION.fullmatch(str(value_at(row, column))):
             cells[row][column] = ":".join(parts.groups())

@@ -22,6 +22,17 @@ UNCOMPUTED = "#FORMULA! (never computed: save the workbook from a spreadsheet)"
 
 # Excel's own formats 0% and 0.00%.
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
+# Most cells have no mark. Cutting them out by a pattern is several times as fast as parsing them.
+_CORNER = (700_000, 26)
+_PLAIN_EXCEL_CELL = (
+    rb'<c r="[A-Z](?:[1-6][0-9]{5}|[1-9][0-9]{0,4})"(?: s="(?!(?:%s)")[0-9]+")?(?: t="[snb]")?>'
+    rb"<v>[^<]*</v></c>"
+)
+_PLAIN_OPEN_CELL = re.compile(
+    rb'<table:table-cell(?: table:style-name="\w+")? office:value-type="(string|float)"'
+    rb'(?: office:value="[^"]*")?(?: calcext:value-type="\1")?>'
+    rb"<text:p>[^<]*</text:p></table:table-cell>"
+)
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,9})")
 
 
@@ -71,6 +82,16 @@ class ExcelMarks:
         self._powers = self._percent_styles()
 
     def of(self, sheet: str) -> Marks:
+        """Plain cells near the corner are cut out first, unless the size may hang on them."""
+        xml = self._archive.read(self._parts[self._sheets[sheet].lower()])
+        if b"<c>" not in xml and xml.count(b"<c ") == xml.count(b'<c r="'):
+            styles = "|".join(self._powers).encode() or b"none"
+            marks = self._marks(re.sub(_PLAIN_EXCEL_CELL % styles, b"", xml))
+            if marks.height <= _CORNER[0] and marks.width <= _CORNER[1]:
+                return marks
+        return self._marks(xml)
+
+    def _marks(self, xml: bytes) -> Marks:
         marks, powers = Marks(), self._powers
         row = column = -1
         cell: Attributes = {}
@@ -105,7 +126,7 @@ class ExcelMarks:
                 top, bottom = _cell(first), _cell(last or first)
                 marks.merged[top] = bottom[0] - top[0] + 1
 
-        self._scan(self._sheets[sheet], start)
+        _scan(xml, start)
         return marks
 
     def _percent_styles(self) -> dict[str, int]:
@@ -148,7 +169,10 @@ class OpenDocumentMarks:
 
         def start(tag: str, attributes: Attributes) -> None:
             nonlocal marks, row, column, rows
-            if tag == "table:table-cell" or tag == "table:covered-table-cell":
+            if tag == "plain":
+                marks.reach(row + rows - 1, column)
+                column += 1
+            elif tag == "table:table-cell" or tag == "table:covered-table-cell":
                 repeats = attributes.get("table:number-columns-repeated")
                 first, column = column, column + (_count(repeats) if repeats else 1)
                 if kind := attributes.get("office:value-type"):
@@ -173,7 +197,7 @@ class OpenDocumentMarks:
         def cells(first: int) -> list[Cell]:
             return [(row + down, across) for down in range(rows) for across in range(first, column)]
 
-        _scan(archive.read("content.xml"), start)
+        _scan(_PLAIN_OPEN_CELL.sub(b"<plain/>", archive.read("content.xml")), start)
         total = sum(marks.height * marks.width for marks in self._sheets.values())
         sizes.check_count(total, "cells in a sheet")
 
