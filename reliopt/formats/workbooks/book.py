@@ -137,16 +137,11 @@ def _cells(values: list[list[Any]], marks: Marks) -> list[list[str]]:
             values[row][column] if 0 <= row < len(values) and 0 <= column < len(values[row]) else ""
         )
 
-    def top_of(column: int) -> list[str]:
-        return [row[column] for row in cells[:ROWS_SEARCHED] if column < len(row)]
-
     for (row, column), power in marks.percents.items():
         if type(number := value_at(row, column)) in (float, int):
             cells[row][column] = percent_text(number, power)
-        elif power and number and "%" not in (text := cells[row][column]) and is_number(text):
-            # Under "q (%)", the format and the heading would differ by a factor of 100.
-            if any("%" in heading and not is_number(heading) for heading in top_of(column)):
-                cells[row][column] = f"{text} (text, in a cell formatted as per cent)"
+        elif power and number and _has_two_readings(cells, row, column):
+            cells[row][column] += " (text, in a cell formatted as per cent)"
     for row, column in marks.times:
         if parts := _ISO_DURATION.fullmatch(str(value_at(row, column))):
             cells[row][column] = ":".join(parts.groups())
@@ -159,6 +154,14 @@ def _cells(values: list[list[Any]], marks: Marks) -> list[list[str]]:
                 put(below, column, cells[row][column])
                 sizes.check_count(filled := filled + 1, "cells in a sheet")
     return cells
+
+
+def _has_two_readings(cells: list[list[str]], row: int, column: int) -> bool:
+    """Under "q (%)", the format of a number stored as text and its heading differ by 100 times."""
+    if "%" in cells[row][column] or not is_number(cells[row][column]):
+        return False
+    top = (above[column] for above in cells[:ROWS_SEARCHED] if column < len(above))
+    return any("%" in heading and not is_number(heading) for heading in top)
 
 
 def _percent_text(number: float, power: int) -> str:
