@@ -55,6 +55,7 @@ def test_dates_and_distances_are_not_the_ends(load, figures):
         ("from,to,p\nA,B,0.9\nB,C,0.9\nD,E,0.9", "nothing joins 'D', 'E' to 'A'"),
         ("from,to,availabilty\nA,B,0.9", "--p-attr 'availabilty'"),
         ("from,to,status\nA,B,active\nB,C,retired", "'retired' count like the others"),
+        ("from,to,Q (throughput)\nA,B,0.1", "'throughput' as a remark"),
         ("from,to,SRLG\nA,B,7\nB,C,7", "--risk-attr 'SRLG'"),
         (",A,B,C\nA,0,1,1\nB,1,0,1\nC,0,1,0", "but not the other way"),
         (",A,B\nA,0,12\nB,12,0", "--cost-attr value"),
@@ -106,6 +107,7 @@ def test_matrices_of_numbered_nodes_marks_and_costs(load):
     assert links(load(",1,2,3\n1,0,0.9,0.7\n2,0.9,0,0.8\n3,0.7,0.8,0")) == NUMBERED
     assert links(load(",A,B,C\nA,,x,\nB,x,,x\nC,,x,", p=0.5)) == {("A", "B"): 0.5, ("B", "C"): 0.5}
     assert load("Cost,A,B\nA,0,12\nB,12,0", p=0.9).edges[0].cost == 12
+    assert links(load("A,B,C\n0,0.9,0.7\n0.9,0,0.8\n0.7,0.8,0")) == TRIANGLE
     assert load("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0", p=0.9).num_edges == 4
 
 

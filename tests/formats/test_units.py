@@ -10,6 +10,8 @@ import pytest
         ("q_ppm", "25", 25e-6),
         ("Unavailability (‰)", "2", 0.002),
         ("q (×10⁻⁶)", "3", 3e-6),
+        ("Unavailability (per mille)", "2", 0.002),
+        ("Unavailability (x 1e-4)", "5", 5e-4),
         ("q (per 1000)", "3", 0.003),
         ("Availability (nines)", "3", 0.001),
         ("Downtime (min/yr)", "52.56", 1e-4),
@@ -50,7 +52,18 @@ def test_a_known_unit_is_converted(load, columns, cells, q):
 
 
 @pytest.mark.parametrize(
-    "heading", ["P (MW)", "Q [l/s]", "p (bar)", "q_mvar", "Q (m³/h)", "P (p.u.)", "Length (km)"]
+    "heading",
+    [
+        "P (MW)",
+        "P (watts)",
+        "Unavailability (x1000)",
+        "Q [l/s]",
+        "p (bar)",
+        "q_mvar",
+        "Q (m³/h)",
+        "P (p.u.)",
+        "Length (km)",
+    ],
 )
 def test_another_quantity_is_never_taken_or_advised(load, refusal, heading):
     text = f"from,to,{heading}\nA,B,0.5"

@@ -45,7 +45,8 @@ _FURTHER = {
     "failures faults outages cuts breaks lambda λ fit fits fitrate ausfallrate tauxdepanne "
     "tauxdedefaillance tasadefallos tasadefallas",
     "mttr": "repairtime repair meanrepairtime timetorepair restorationtime repairduration "
-    "outageduration duration mdt meandowntime reparaturzeit reparaturdauer tempsdereparation "
+    "outageduration averageoutageduration meanoutageduration averagerepairtime avgrepairtime "
+    "duration mdt meandowntime reparaturzeit reparaturdauer tempsdereparation "
     "tiempodereparacion",
     "length": "length len distance dist routelength cablelength linelength km miles lange laenge "
     "longueur longitud lunghezza comprimento lengte distancia",

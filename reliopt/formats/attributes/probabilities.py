@@ -129,6 +129,14 @@ class Probabilities:
             return self._blank
         columns.used[chosen] = meaning
         values = measures.shares(columns, chosen, meaning, self._notes)
+        heading = columns.heading(chosen)
+        if len(heading.name) == 1 and heading.unit.unknown and self._prefix:
+            warn(
+                self._notes,
+                f"{shown(chosen)} is read as a probability, and {shown(heading.unit_text)} as a "
+                "remark: rename it if it is another quantity, or give "
+                f"{self._prefix}{meaning}-attr",
+            )
         self._check_meaning(chosen, meaning, values)
         return values
 

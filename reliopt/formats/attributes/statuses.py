@@ -24,7 +24,8 @@ _EXISTING = _words(
 )
 _CANDIDATE = _words(
     "candidate, new, proposed, optional, planned, planning, future, option, potential, possible, "
-    "under study, to build, to be built, geplant, neu, kandidat, prevu, planifie, projet, "
+    "under construction, under study, to build, to be built, geplant, neu, "
+    "kandidat, prevu, planifie, projet, "
     "nouveau, planificado, previsto, propuesto, nuevo, pianificato, nuovo, gepland"
 )
 _GONE = _words(

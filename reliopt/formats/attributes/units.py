@@ -46,7 +46,7 @@ MONEY = re.compile(r"[km]?(eur|euros?|usd|gbp|chf|clp|pln|dollars)|k")
 # Of flow, power, pressure and traffic, whose symbols are P and Q too.
 FOREIGN = re.compile(
     r"[kmg]?(w|wh|va|var|vars|pa|bps|bit|bits)|kv|m?bar[ag]?|psi[ag]?|atm|dbm?|hz|kg|[mc]?m[23]"
-    r"|m3[shd]|ft3|l|lps|lpm|cfs|cms|cmh|gpm|mgd|mld|litres?|liters?|erlangs?|ohms?|[$€£]"
+    r"|m3[shd]|ft3|l|lps|lpm|cfs|cms|cmh|gpm|mgd|mld|litres?|liters?|erlangs?|ohms?|(kilo|mega)?(watts?|vars?)|scaled|[$€£]"
 )
 
 _EVENTS = word_set(
@@ -57,6 +57,7 @@ _LARGE = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 # Short words that say something of a value without being its unit.
 _REMARKS = word_set(
     "up down ok work sla est avg mean max old new link edge node site in of the to time real "
+    "measured estimated target annual fraction probability availability unavailability "
     "plan calc meas prob frac abs a and or for low high best base case"
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -135,6 +136,9 @@ def _spelt_out(text: str) -> str:
     text = plain_text(text).replace("−", "-").replace("_", " ")
     for pattern, meaning in (
         (r"per cent", "%"),
+        (r"per mille?\b", "‰"),
+        # Whether the values were multiplied or are to be, nobody can tell.
+        (r"(?<![a-z])[x×*] ?(10\^|1e)?\+?[1-9]\d*\b(?!\^|-)", " scaled "),
         (r"parts per million", "ppm"),
         (r"\bp\.a\b|\ba(?= ?\^?-1)|\b(annual(ly)?|yearly)\b|/ ?a\b", " / year "),
         (r"\b(an?|each|every) (?=year|month|week|day|hour)", " / "),

@@ -86,7 +86,8 @@ def _num_nodes(counts: list[int], num_links: int, ends: set[str]) -> int | None:
     if len(counts) == 1:
         readings = [(counts[0], num_links), (len(ends), counts[0])]
     else:
-        readings = [(counts[0], counts[1]), (counts[1], counts[0]), (counts[0], counts[-1])]
+        readings = [(counts[0], counts[1]), (counts[0], counts[-1])]
+        readings += [(counts[1], counts[0])] if counts[1] == len(ends) else []
     largest = max((int(end) for end in ends if _is_count(end)), default=0)
     for nodes, links in readings:
         fits = nodes == len(ends) or max(len(ends), largest) <= nodes <= 2 * len(ends) > 0 < largest

@@ -29,7 +29,7 @@ def parse(grid: Grid, choices: Choices, notes: list[str]) -> RawNetwork:
     grid, delimiter, attributes = without_remarks(grid)
     rows = _trimmed_rows(grid, delimiter)
     if choices.columns is None and matrix.is_bare_matrix([cells for _, cells in rows]):
-        return matrix.parse_bare(grid, rows, delimiter, choices, notes)
+        return matrix.parse_bare(grid, rows, Opening(0, delimiter, []), choices, notes)
     # Whoever names the columns says that the rows are links, unless they cannot be.
     fits_columns = choices.columns and rows and len(rows[0][1]) == len(choices.columns)
     first_line = choices.first_line or ("link" if fits_columns else None)

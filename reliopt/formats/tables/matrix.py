@@ -95,22 +95,41 @@ def is_bare_matrix(rows: list[Cells]) -> bool:
     return (is_symmetric or is_upper) and {_number(rows[i][i]) for i in range(size)} in ({0}, {1})
 
 
+def find_names_above(grid: Grid) -> Opening | None:
+    """The header of a matrix that has names above it, and none beside it."""
+    opening = next((o for o in grid.openings() if len(o.cells) > 2), None)
+    names = opening.cells if opening else []
+    if (
+        not opening
+        or len(set(names)) < len(names)
+        or any(not n or is_number(n) or role_of(n) for n in names)
+    ):
+        return None
+    rows = grid.sample(opening, len(names) + 1)
+    return opening if len(rows) == len(names) and is_bare_matrix(rows) else None
+
+
 def parse_bare(
-    grid: Grid, rows: list[tuple[int, Cells]], delimiter: str, choices: Choices, notes: list[str]
+    grid: Grid,
+    rows: list[tuple[int, Cells]],
+    header: Opening,
+    choices: Choices,
+    notes: list[str],
 ) -> RawNetwork:
-    """The network of a matrix without names. Its nodes are 1, 2, and so on."""
-    nodes = [RawNode(grid.place(number), str(row), {}) for row, (number, _) in enumerate(rows, 1)]
+    """The network of a matrix whose rows have no names. With no header, they are 1, 2 and so on."""
+    names = [str(name) for name in header.cells or range(1, len(rows) + 1)]
+    nodes = [RawNode(grid.place(number), name, {}) for name, (number, _) in zip(names, rows)]
     entries = (
-        Entry(node.place, str(node.key), str(column), text)
+        Entry(node.place, str(node.key), name, text)
         for node, (_, cells) in zip(nodes, rows)
-        for column, text in enumerate(cells, 1)
+        for name, text in zip(names, cells)
     )
-    said = f"read as the matrix of the nodes 1 to {len(rows)}"
+    said = f"read as the matrix of the nodes {listed(names, 3)}"
     if len(rows) == 3:
         warn(notes, f"{said}; if each line is a link, give --columns u,v,p")
     else:
         notes.append(said)
-    return table_network(links_of(entries, "", choices, notes), delimiter, nodes)
+    return table_network(links_of(entries, "", choices, notes), header.delimiter, nodes)
 
 
 def links_of(

@@ -17,6 +17,8 @@ def parse(grid: Grid, choices: Choices, notes: list[str], allows_sites: bool = F
         return edge_list.parse(grid, choices, notes)
     if choices.ends is None and (opening := matrix.find_header(grid)):
         return matrix.parse(grid, opening, choices, notes)
+    if choices.ends is None and (opening := matrix.find_names_above(grid)):
+        return matrix.parse_bare(grid, list(grid.below(opening)), opening, choices, notes)
 
     if header := ends.find_header(grid, choices.ends, notes):
         network = links.parse(grid, header, notes)
