@@ -1,7 +1,7 @@
 """Files in and out. A JSON instance is read without importing the folders below.
 
-A reader in `tables/`, `workbooks/` or `graphs/` gives a raw network. `attributes/` finds what its
-columns mean and drafts the instance, and `assembly` adds `failures/` and checks the whole.
+A reader in `tables/`, `workbooks/`, `graphs/` or `maps/` gives a raw network. `attributes/` finds
+what its columns mean and drafts the instance, and `assembly` adds `failures/` and checks the whole.
 """
 
 from reliopt.formats.design import read_design

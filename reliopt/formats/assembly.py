@@ -94,7 +94,7 @@ def _side_table(data: bytes, owner: str, choices: Choices, notes: list[str]) -> 
         and owner == "node"
         and (document := parse_json(text)).get("type") == "FeatureCollection"
     ):
-        from reliopt.formats.graphs import geojson
+        from reliopt.formats.maps import reading as geojson
 
         points = geojson.parse(document, Choices(), []).nodes
         rows = [Row(node.place, {**node.data, "name": node.key}) for node in points]

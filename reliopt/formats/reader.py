@@ -204,7 +204,6 @@ def _raw_network(
         return reading.parse(grid.text_grid(source), choices, notes, allows_sites=not is_whole)
 
     from reliopt.formats.graphs import (
-        geojson,
         gml,
         graphml,
         node_link,
@@ -212,6 +211,7 @@ def _raw_network(
         sndlib_xml,
         tagged,
     )
+    from reliopt.formats.maps import reading as geojson
 
     readers: dict[str, Any] = {
         "geojson": geojson.parse,

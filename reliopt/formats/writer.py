@@ -63,7 +63,8 @@ def _content(instance: Instance, path: PathLike, is_design: bool) -> str | bytes
 
 
 def _renderings(instance: Instance, extension: str, is_design: bool) -> Iterable[str | bytes]:
-    from reliopt.formats.graphs import geojson, gml, graphml
+    from reliopt.formats.graphs import gml, graphml
+    from reliopt.formats.maps import writing as geojson
     from reliopt.formats.tables import writing as tables
     from reliopt.formats.workbooks import writing as workbooks
 

@@ -1,1 +1,1 @@
-"""Graph files and maps, one module a format."""
+"""Graph files, one module a format."""

@@ -1,37 +1,26 @@
-"""GeoJSON, in and out: points are nodes, and lines are links."""
+"""A GeoJSON map as a network: points are nodes, and lines are links."""
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from reliopt.elements import Edge, as_number, shown
+from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.positions import Position, is_on_earth
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.attributes.values import is_blank
 from reliopt.formats.choices import Choices
-from reliopt.formats.instance_json import json_line
-from reliopt.formats.layouts import link_layouts, own_data, typed
+from reliopt.formats.maps.features import ROUTE, Feature, features_of, parts_of
 from reliopt.formats.notes import warn
-from reliopt.formats.records import constraint_record, network_record, node_records, present
+from reliopt.formats.records import present
 from reliopt.formats.tables.ends import are_dates, end_columns
-from reliopt.instance import Instance
 
 # A line's end this near to a node, in degrees, is at it: about a metre. Lines are drawn by hand,
 # and a wider reach would join neighbouring buildings.
 _REACH = 1e-5
 _METRES_A_DEGREE = 111_000
 _NAMES = ("name", "id", "label", "node", "site")
-_ROUTE = "geometry"
-
-
-class _Feature(NamedTuple):
-    place: str
-    data: dict[str, Any]
-    points: list[Position]
-    geometry: Any
 
 
 class _Sites:
@@ -72,7 +61,7 @@ class _Sites:
 
 def parse(document: dict[str, Any], choices: Choices, notes: list[str]) -> RawNetwork:
     """A line's ends are those that its properties name, or else the points where it ends."""
-    points, lines = _features(document, notes)
+    points, lines = features_of(document, notes)
     crs = str(document.get("crs") or "4326")
     is_projected = not any(
         code in crs for code in ("4326", "CRS84", "4258", "4269", "4283", "4674")
@@ -116,105 +105,7 @@ def parse(document: dict[str, Any], choices: Choices, notes: list[str]) -> RawNe
     return RawNetwork(links, list(sites.nodes.values()), data, columns=columns, ends=ends)
 
 
-def renderings(instance: Instance, is_design: bool) -> Iterator[str]:
-    """The instance as features, in each layout of the links' properties."""
-    crs = instance.meta.get("crs") if instance.positions == "km" else None
-    scale = 1000 if crs else 1
-    at = {
-        n.id: [n.x * scale, n.y * scale]
-        for n in instance.nodes
-        if n.x is not None and n.y is not None
-    }
-    if not at:
-        raise InputError("GeoJSON needs the nodes' positions: give them in a table, with --nodes")
-    if not crs and (instance.positions == "km" or not all(is_on_earth(*xy) for xy in at.values())):
-        raise InputError(
-            "GeoJSON needs longitudes and latitudes, and these positions are on a plane"
-        )
-    network = network_record(instance) | present(
-        constraints=[*map(constraint_record, instance.constraints)] or None
-    )
-    network.pop("positions", None)
-    head = present(
-        type="FeatureCollection", name=network.pop("name", None), crs=crs, network=network or None
-    )
-
-    points = []
-    for node, record in zip(instance.nodes, node_records(instance)):
-        record = {"name": node.id} | {key: v for key, v in record.items() if key not in ("x", "y")}
-        geometry = {"type": "Point", "coordinates": at[node.id]} if node.id in at else None
-        # Beside a serial number, a label would be read as the name.
-        taken = [*record, "label"] if node.id.lstrip("n-").isdigit() else record
-        own = {key: typed(value) for key, value in own_data(node, taken, "node").items()}
-        points.append(_feature(record | own, geometry))
-    for layout in link_layouts(instance, is_design, ("from", "to")):
-        lines = [
-            _feature(
-                {
-                    k: row[k] if k in layout.names else typed(row[k])
-                    for k in layout.columns
-                    if k in row
-                },
-                _route(edge, at),
-            )
-            for edge, row in zip(instance.edges, layout.rows)
-        ]
-        yield json_line(head)[:-1] + ', "features": [\n' + ",\n".join(points + lines) + "\n]}\n"
-
-
-def _features(document: dict[str, Any], notes: list[str]) -> tuple[list[_Feature], list[_Feature]]:
-    records = [document] if document["type"] == "Feature" else document.get("features")
-    if not isinstance(records, list):
-        raise InputError(f"features must be a list, not {shown(records)}")
-    points, lines, num_others = [], [], 0
-    for index, record in enumerate(records):
-        place = f"features[{index}]"
-        try:
-            data, geometry = dict(record.get("properties") or {}), record.get("geometry")
-            if "id" in record and not any(name.lower() == "id" for name in data):
-                data["id"] = record["id"]
-            kind = geometry["type"] if geometry else None
-            if kind == "Point" or (kind == "MultiPoint" and len(geometry["coordinates"]) == 1):
-                xy = geometry["coordinates"] if kind == "Point" else geometry["coordinates"][0]
-                points.append(_Feature(place, data, [_position(xy)], geometry))
-            elif kind in (None, "LineString", "MultiLineString"):
-                lines.append(_Feature(place, data, _vertices(geometry) if kind else [], geometry))
-            elif kind in ("Polygon", "MultiPolygon"):
-                num_others += 1
-            else:
-                raise InputError(f"a {shown(kind)} is not read: split it into points and lines")
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
-        except (TypeError, ValueError, LookupError, AttributeError):
-            raise InputError(
-                f"{place}: expected properties, and a geometry with coordinates"
-            ) from None
-    sizes.check_count(len(lines), "edges")
-    if num_others:
-        notes.append(f"ignored {num_others:,} polygons")
-    return points, lines
-
-
-def _position(pair: Any) -> Position:
-    return as_number(pair[0], "a coordinate"), as_number(pair[1], "a coordinate")
-
-
-def _parts(geometry: Mapping[str, Any]) -> list[list[Position]]:
-    parts = geometry["coordinates"]
-    return [
-        list(map(_position, part))
-        for part in ([parts] if geometry["type"] == "LineString" else parts)
-    ]
-
-
-def _vertices(geometry: Mapping[str, Any]) -> list[Position]:
-    parts = _parts(geometry)
-    if not parts or min(map(len, parts)) < 2:
-        raise InputError("a line needs two positions or more")
-    return [point for part in parts for point in part]
-
-
-def _end_properties(lines: list[_Feature], choices: Choices) -> tuple[str, str] | None:
+def _end_properties(lines: list[Feature], choices: Choices) -> tuple[str, str] | None:
     values: dict[str, list[str]] = {}
     for line in lines:
         for name, value in line.data.items():
@@ -233,7 +124,7 @@ def _end_properties(lines: list[_Feature], choices: Choices) -> tuple[str, str] 
     return pair and (names[pair[0]], names[pair[1]])
 
 
-def _name_property(points: list[_Feature], ends: set[str]) -> str:
+def _name_property(points: list[Feature], ends: set[str]) -> str:
     """The property that has the most of the links' ends, or else the usual one for names."""
 
     def merit(key: str) -> tuple[int, bool, int]:
@@ -251,10 +142,10 @@ def _name_property(points: list[_Feature], ends: set[str]) -> str:
     return best if any(merit(best)[:2]) else ""
 
 
-def _link(line: _Feature, ends: tuple[str, str] | None, sites: _Sites) -> RawLink:
+def _link(line: Feature, ends: tuple[str, str] | None, sites: _Sites) -> RawLink:
     names = [_name(line.data.pop(end, None)) for end in ends] if ends else ["", ""]
     tips = [line.points[0], line.points[-1]] if line.points else [None, None]
-    parts = _parts(line.geometry) if line.points else []
+    parts = parts_of(line.geometry) if line.points else []
     if not all(names) and (not parts or any(a[-1] != b[0] for a, b in itertools.pairwise(parts))):
         raise InputError(
             f"{line.place}: the line is not in one piece: name its ends, as from and to"
@@ -266,12 +157,12 @@ def _link(line: _Feature, ends: tuple[str, str] | None, sites: _Sites) -> RawLin
         names[side] = names[side] or (tip and (sites.at(tip) or _spelt(tip))) or ""
         if names[side] not in sites.nodes:
             sites.add(line.place, names[side], tip, {})
-    route = {_ROUTE: line.geometry} if len(line.points) > 2 else {}
+    route = {ROUTE: line.geometry} if len(line.points) > 2 else {}
     return RawLink(line.place, names[0], names[1], line.data | route)
 
 
 def _check_joints(
-    lines: list[_Feature], sites: _Sites, num_points: int, are_named: bool, notes: list[str]
+    lines: list[Feature], sites: _Sites, num_points: int, are_named: bool, notes: list[str]
 ) -> None:
     if num_points and (added := list(sites.nodes.values())[num_points:]):
         warn(
@@ -306,14 +197,3 @@ def _name(value: Any) -> str:
 
 def _spelt(position: Position) -> str:
     return f"({position[0]:.12g}, {position[1]:.12g})"
-
-
-def _route(edge: Edge, at: Mapping[str, list[float]]) -> Any:
-    if isinstance(edge.meta, Mapping) and isinstance(route := edge.meta.get(_ROUTE), Mapping):
-        return route
-    is_placed = edge.u in at and edge.v in at
-    return {"type": "LineString", "coordinates": [at[edge.u], at[edge.v]]} if is_placed else None
-
-
-def _feature(properties: dict[str, Any], geometry: Any) -> str:
-    return json_line({"type": "Feature", "properties": properties, "geometry": geometry})

@@ -1,0 +1,71 @@
+"""The points and lines of a GeoJSON file, checked."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from reliopt.elements import as_number, shown
+from reliopt.errors import InputError
+from reliopt.formats import sizes
+from reliopt.formats.attributes.positions import Position
+
+# The key of an edge's `meta` that keeps its line.
+ROUTE = "geometry"
+
+
+class Feature(NamedTuple):
+    place: str
+    data: dict[str, Any]
+    points: list[Position]
+    geometry: Any
+
+
+def features_of(document: dict[str, Any], notes: list[str]) -> tuple[list[Feature], list[Feature]]:
+    records = [document] if document["type"] == "Feature" else document.get("features")
+    if not isinstance(records, list):
+        raise InputError(f"features must be a list, not {shown(records)}")
+    points, lines, num_others = [], [], 0
+    for index, record in enumerate(records):
+        place = f"features[{index}]"
+        try:
+            data, geometry = dict(record.get("properties") or {}), record.get("geometry")
+            if "id" in record and not any(name.lower() == "id" for name in data):
+                data["id"] = record["id"]
+            kind = geometry["type"] if geometry else None
+            if kind == "Point" or (kind == "MultiPoint" and len(geometry["coordinates"]) == 1):
+                xy = geometry["coordinates"] if kind == "Point" else geometry["coordinates"][0]
+                points.append(Feature(place, data, [_position(xy)], geometry))
+            elif kind in (None, "LineString", "MultiLineString"):
+                lines.append(Feature(place, data, _vertices(geometry) if kind else [], geometry))
+            elif kind in ("Polygon", "MultiPolygon"):
+                num_others += 1
+            else:
+                raise InputError(f"a {shown(kind)} is not read: split it into points and lines")
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        except (TypeError, ValueError, LookupError, AttributeError):
+            raise InputError(
+                f"{place}: expected properties, and a geometry with coordinates"
+            ) from None
+    sizes.check_count(len(lines), "edges")
+    if num_others:
+        notes.append(f"ignored {num_others:,} polygons")
+    return points, lines
+
+
+def _position(pair: Any) -> Position:
+    return as_number(pair[0], "a coordinate"), as_number(pair[1], "a coordinate")
+
+
+def parts_of(geometry: Mapping[str, Any]) -> list[list[Position]]:
+    parts = geometry["coordinates"]
+    return [
+        list(map(_position, part))
+        for part in ([parts] if geometry["type"] == "LineString" else parts)
+    ]
+
+
+def _vertices(geometry: Mapping[str, Any]) -> list[Position]:
+    parts = parts_of(geometry)
+    if not parts or min(map(len, parts)) < 2:
+        raise InputError("a line needs two positions or more")
+    return [point for part in parts for point in part]
