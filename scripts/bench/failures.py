@@ -54,4 +54,4 @@ def _solve(instance: Instance, seconds: float) -> tuple[Result, float]:
 
 
 def _figures(result: Result) -> str:
-    return f"{result.unreliability:.6g}, {1 - result.bound:.6g}"
+    return f"{result.unreliability:.6g}, {result.unreliability_bound:.6g}"
