@@ -1,14 +1,19 @@
 """The instance families of the benchmarks. Each is a function of a size and a seed."""
 
+import csv
 import itertools
 import math
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import reliopt
 from reliopt import Constraint, Edge, Instance
 from reliopt.search.problem import Problem
+
+SITES = Path(__file__).parents[1] / "tests" / "data" / "reference" / "sites"
 
 
 def _network(ends: list[tuple[int, int]], seed: int, low: float = 0.9, high: float = 1) -> Instance:
@@ -105,6 +110,34 @@ def plane_sites(size: int, seed: int, share: float = 1.7) -> Instance:
     ]
     instance = reliopt.candidates(Instance([], nodes), 1, 2e-5, positions="km")
     return replace(instance, budget=share * Problem(instance).least_cost())
+
+
+def _known_sites() -> dict[str, dict[str, str]]:
+    with open(SITES / "expected.csv") as file:
+        return {Path(row["file"]).stem: row for row in csv.DictReader(file)}
+
+
+def site_names(status: str | None = None) -> list[str]:
+    return [name for name, row in _known_sites().items() if status in (None, row["status"])]
+
+
+def site_reference(name: str) -> tuple[Instance, dict[str, Any], dict[str, str]]:
+    """The instance, the keywords of its question, and its row of expected.csv."""
+    row = _known_sites()[name]
+    options = {"target": float(row["target"])} if row["target"] else {}
+    return reliopt.read(SITES / row["file"]), options, row
+
+
+def backbone(key: str) -> Instance:
+    """A network of `topohub` with its links fixed, and all other pairs at 1 a km."""
+    import topohub
+
+    data = topohub.get(key)
+    nodes = [reliopt.Node(node["id"], *node["pos"]) for node in data["nodes"]]
+    ends = {frozenset((str(link["source"]), str(link["target"]))) for link in data["edges"]}
+    pairs = reliopt.candidates(Instance([], nodes), 1, 4e-6, positions="degrees")
+    edges = [replace(e, cost=0, fixed=True) if {e.u, e.v} in ends else e for e in pairs.edges]
+    return replace(pairs, edges=edges)
 
 
 def all_pairs(size: int, num_links: int) -> Instance:

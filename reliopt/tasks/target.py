@@ -29,7 +29,7 @@ def cheapest_design(runner: Runner, target: float) -> Result:
         bisection.run()
     best = bisection.best or runner.new_search()
     best.nodes, best.cuts = bisection.tally.nodes, bisection.tally.cuts
-    best.stats |= {"target": target, "cost_bound": bisection.least_cost}
+    best.stats |= bisection.tally.stats | {"target": target, "cost_bound": bisection.least_cost}
     if bisection.best is None or not bisection.is_proven:
         best.notes += [note for note in bisection.tally.notes if note not in best.notes]
     if bisection.best is None:
@@ -118,6 +118,8 @@ class Bisection:
         finally:
             self.tally.nodes += search.nodes
             self.tally.cuts += search.cuts
+            for key in filter(lambda key: key.endswith("_seconds"), search.stats):
+                self.tally.stats[key] = self.tally.stats.get(key, 0.0) + search.stats[key]
             self.tally.notes = list(search.notes)
             if search.value.high <= self.goal:
                 self.best = search

@@ -4,7 +4,7 @@ import importlib
 
 import click
 
-PARTS = ("paper", "large", "general", "rows", "failures")
+PARTS = ("paper", "large", "general", "rows", "sites", "seeds", "failures", "evaluation", "reading")
 
 
 @click.command()

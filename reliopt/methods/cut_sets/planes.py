@@ -69,11 +69,11 @@ def fit(log_factors: Floats, cut: Cut) -> Shape:
     room, heavy = size * share, 0.0
     for index in range(count):
         room -= max(x[index] - (1 - share), 0.0)
-    anchored, last = 0.0, 0
+    anchored, last = 0.0, max(count - 1, 0)
     for index in range(count):
         least, most = max(x[index] - (1 - share), 0.0), min(x[index], share)
         extra = min(most - least, room)
-        if extra > _WHOLE * share or index == 0:
+        if extra > _WHOLE * share:
             last = index
         room -= extra
         heavy += (least + extra) * weight[index]

@@ -102,7 +102,7 @@ class Tree:
                 attempts += 1
                 search.check()
                 continue
-            if is_first and node.variable >= 0:
+            if is_first and node.variable >= 0 and bound < inf:
                 at, is_first = (int(node.is_up), node.variable), False
                 self._gains[at] += max(bound - node.bound, 0) / node.distance
                 self._trials[at] += 1
