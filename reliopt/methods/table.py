@@ -121,8 +121,10 @@ def refusal(method: Method, problem: Problem) -> str | None:
         )
     if beyond := [key for key in problem.instance.failure_model if key not in method.failures]:
         takers = [other.name for other in _ENTRIES if _takes(other, problem.instance)]
-        what = " or ".join(key.replace("nodes", "failing nodes") for key in beyond)
-        return f"method {method.name} does not take {what}; --method {takers[0]} does"
+        what = ", ".join(key.replace("nodes", "failing nodes") for key in beyond)
+        return (
+            f"method {method.name} does not take this instance's {what}; --method {takers[0]} does"
+        )
     if method.needs_series_parallel and problem.network.is_connected and problem.tree.cores:
         nodes = sorted({node for link in problem.tree.cores[0] for node in link[:2]})
         names = ", ".join(problem.instance.nodes[node].id for node in nodes[:8])

@@ -77,7 +77,7 @@ class Search:
 
     def set_gap(self, gap: float) -> None:
         """Between runs only. What is proven stays, and a narrower gap may open the search again."""
-        self._asked_gap = gap
+        self._asked_gap, self.paused = gap, None
         self.use(self.method)
 
     def settle(self, design: Design) -> bool:

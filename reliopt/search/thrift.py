@@ -32,7 +32,7 @@ def drop_idle_links(search: Search) -> None:
             for edge in sorted(chosen, key=lambda edge: -problem.costs[edge]):
                 smaller = _without(design, [edge])
                 if problem.is_allowed(smaller):
-                    value = design_value(problem.network, smaller, search.check)
+                    value = design_value(problem.network, smaller, search.watch.check)
                     if value.high <= search.loss * (1 + 4e-15):
                         search.design = design = smaller
 

@@ -230,7 +230,7 @@ def test_tables_of_nodes_and_risks_are_part_of_the_source(tmp_path):
         (tmp_path / "here" / name).write_text(text)
     batch = ["batch", "links.csv", "--nodes", "nodes.csv", "--risks", "risks.csv", "--out", "out"]
     batch += ["--risk-attr", "duct", "--terminal", "A", "--terminal", "B", "--method", "dp"]
-    reliopt(*batch, "--allow-failures", cwd=tmp_path / "here")
+    reliopt(*batch, cwd=tmp_path / "here")
 
     moved = (tmp_path / "here").rename(tmp_path / "moved")
     manifest = load_manifest(moved / "out")

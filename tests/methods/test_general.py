@@ -8,7 +8,7 @@ from functools import partial
 import networkx as nx
 import pytest
 
-from reliopt import Constraint, Edge, Instance, solve, tradeoff
+from reliopt import Constraint, Edge, Instance, Node, solve, tradeoff
 from reliopt.methods import general
 from reliopt.reliability.valuation import design_value
 from reliopt.search import state
@@ -91,3 +91,10 @@ def test_a_design_does_not_pay_for_a_link_that_adds_nothing(method):
     if method != "dp":
         asked = replace(instance, constraints=[Constraint({"spur": 1}, ">=", 1)])
         assert solve(asked, method).selected == ["sure", "on", "spur"]
+
+
+def test_a_target_that_only_the_terminals_own_failures_limit_is_reached():
+    edges = [Edge("poor", "a", "b", 0.5), Edge("sure", "a", "b", 1, cost=3)]
+    instance = Instance(edges, [Node("a", q=0.01), Node("b", q=0.02)])
+    result = solve(instance, "cut-sets", target=solve(instance).reliability)
+    assert (result.status, result.selected) == ("optimal", ["sure"])

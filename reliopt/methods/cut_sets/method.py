@@ -6,6 +6,7 @@ from reliopt.methods.cut_sets.inequality import choose_inequality
 from reliopt.methods.cut_sets.relaxation import Relaxation
 from reliopt.methods.cut_sets.tree import Tree
 from reliopt.methods.local_search.explorer import Explorer
+from reliopt.reliability.valuation import design_value
 from reliopt.search.rows import ROUNDING
 from reliopt.search.scenarios import scenarios_of
 from reliopt.search.state import Search
@@ -16,6 +17,7 @@ _FIRST_RUNS = 2  # of the local search, before the tree starts
 _FRUITFUL_SHARE, _FAR_SHARE, _NEAR_SHARE = 0.8, 0.4, 0.15
 _NEAR = 0.85
 _FEW_NODES = 40  # on more, a bound that is still far will not close, and the design comes first
+_MOST_NODES = 2000  # for the tree, one round of whose separation is quadratic in them
 _RESTART = 0.8  # a design this much better makes the inequality worth deriving anew
 
 
@@ -41,6 +43,9 @@ class _Turns:
         self._search, self._scenarios = search, scenarios_of(search.problem)
         search.consider(search.problem.cheapest_design())
         search.prove(self._scenarios.floor * (1 - 1e-15))
+        if search.problem.num_nodes > _MOST_NODES:
+            everything = bytes([1]) * search.problem.num_edges
+            search.prove(design_value(search.problem.network, everything, search.check).low)
         self._explorer = Explorer(search)
         self._exploring = self._explorer.explore()
         self._tree: Tree | None = None
@@ -54,7 +59,7 @@ class _Turns:
     def take(self) -> None:
         search, start = self._search, self._search.watch.seconds
         explores = self._is_explorers_turn()
-        if search.cutoff <= self._scenarios.floor * (1 + ROUNDING):
+        if search.goal is None and search.cutoff <= self._scenarios.floor * (1 + ROUNDING):
             search.prove(search.cutoff)  # the floor is met, but for rounding
         else:
             next(self._exploring if explores else self._current_tree(), None)
@@ -63,6 +68,8 @@ class _Turns:
 
     def _is_explorers_turn(self) -> bool:
         search, explorer, floor = self._search, self._explorer, self._scenarios.floor
+        if search.problem.num_nodes > _MOST_NODES:
+            return True
         share = _FAR_SHARE
         if search.bound - floor > _NEAR * (search.cutoff - floor):
             share = _NEAR_SHARE

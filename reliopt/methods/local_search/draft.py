@@ -57,7 +57,7 @@ def links_of(
     p, q = np.array(problem.p), np.array([state[1] for state in problem.states])
     is_wired = ~scenarios.is_dead[0]
 
-    rows = [row for row in problem.rows if row.weights]
+    rows = [row.as_exact() for row in problem.rows if row.weights]
     row = np.repeat(np.arange(len(rows)), [len(each.weights) for each in rows])
     link = np.array([e for each in rows for e in each.weights], dtype=np.intp)
     weight = np.array([w for each in rows for w in each.weights.values()])

@@ -24,6 +24,7 @@ _WARM_EVERY = 5  # runs
 # Moves for each link chosen. Short runs give a design at once. Beyond the longest, two runs and
 # their cross are better than one run of twice the length.
 _FIRST_RUN, _LONGEST_RUN, _GROWTH = 400, 6000, 1.5
+_MANY_NODES = 500  # beyond this the first runs are shortened, as each estimate takes long
 _FINDS, _NEIGHBOURS = 8, 64
 
 # Up to this many links, exact values and the cuts of three links cost little.
@@ -74,9 +75,10 @@ class Explorer:
         """
         search = self._search
         tree = search.problem.lightest_design(dict(enumerate(burdens(self._links).tolist())))
+        first = _FIRST_RUN * min(_MANY_NODES / search.problem.num_nodes, 1) ** 1.5
         for run in count():
             before = self.work
-            length = min(_FIRST_RUN * _GROWTH ** min(run, 100), _LONGEST_RUN)
+            length = min(first * _GROWTH ** min(run, 100), _LONGEST_RUN)
             if run % _WARM_EVERY != 2 or search.design is None:
                 yield from self._anneal(tree, _HOT, length)
             else:
@@ -126,11 +128,8 @@ class Explorer:
                     break
                 loss = self._evaluate(design, estimate)
                 yield
-                if (
-                    loss < least
-                    and design not in self._visited
-                    and abs(loss - current) > 1e-13 * loss
-                ):
+                is_twin = abs(loss - current) <= 1e-13 * loss  # the same graph, relabelled
+                if loss < least and design not in self._visited and not is_twin:
                     best, least = design, loss
                 if least < current or self.work > most_work:
                     break
@@ -144,6 +143,8 @@ class Explorer:
 
         Crossing equals keeps more variety than crossing everything with the best.
         """
+        if self._evaluate(design) == inf:
+            return
         rounds = 0
         while rounds in self._waiting:
             parents = sorted((design, self._waiting.pop(rounds)), key=self._evaluate)

@@ -11,6 +11,7 @@ from reliopt.methods.local_search.draft import empty_draft, links_of, load
 from reliopt.methods.local_search.estimate import estimate, scratch_for
 from reliopt.methods.local_search.explorer import Explorer
 from reliopt.search.options import Options
+from reliopt.search.rows import just_under
 from reliopt.search.scenarios import scenarios_of
 from reliopt.tasks.runner import Runner
 from scripts import families
@@ -72,3 +73,9 @@ def test_a_cross_lies_between_its_parents_and_beats_both():
     assert all(a & b <= c <= a | b for a, b, c in zip(first.design, second.design, child))
     assert first.problem.is_allowed(child)
     assert first.problem.loss(child) < min(first.loss, second.loss)
+
+
+def test_a_budget_a_rounding_under_a_whole_number_still_gets_good_designs():
+    instance = families.site_reference("classic-n25-p90")[0]
+    under, whole = (explored(replace(instance, budget=b), 7) for b in (just_under(305), 304))
+    assert under.loss == whole.loss
