@@ -15,7 +15,7 @@ endif
 
 ONE_CORE = OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
 CHECKS = 5000
-PARTS = paper large general rows failures
+PARTS =
 
 .DEFAULT_GOAL = help
 .PHONY: help install example test lint crosscheck stress fuzz bench
@@ -46,7 +46,7 @@ stress: $(READY_EXPERIMENTS) ## Run every method under short limits and under si
 fuzz: $(READY) ## Feed the readers damaged files
 	"$(BIN)/python" scripts/fuzz_readers.py
 
-bench: $(READY_BENCH) ## Run the benchmarks on one core (PARTS="paper large general rows failures")
+bench: $(READY_BENCH) ## Run the benchmarks on one core (all, or PARTS="paper large general rows sites seeds failures evaluation reading")
 	$(ONE_CORE) "$(BIN)/python" -m scripts.bench $(PARTS)
 
 $(VENV)/bin/python:

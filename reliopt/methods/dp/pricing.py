@@ -105,13 +105,13 @@ class Pricer:
         if bound == inf:
             return Priced(prices, hulls, constant, inf, 0.0, None, floor + constant)
 
-        design = None if picks is None else self._design_of(chosen_edges(picks) + loops)
+        design = None if picks is None else self.design_of(chosen_edges(picks) + loops)
         negative = sum(price for edge in self.free if (price := prices[edge]) < 0)
         size = abs(bound) - 2 * negative + abs(constant)
         noise = 4e-16 * (8 + sqrt(len(hulls))) * size
         return Priced(prices, hulls, constant, bound + constant, noise, design, floor + constant)
 
-    def _design_of(self, edges: list[int]) -> Design:
+    def design_of(self, edges: list[int]) -> Design:
         design = bytearray(self.lower)
         for edge in edges:
             design[edge] = 1

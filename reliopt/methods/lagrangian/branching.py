@@ -11,6 +11,7 @@ from reliopt.methods.lagrangian.master import Master
 from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Bound, Column, Oracle
 from reliopt.methods.lagrangian.relaxation import Relaxation
+from reliopt.methods.lagrangian.sweeping import sweep_root
 from reliopt.reliability.network import Design
 
 # The root's prices serve the whole search, so they are worth more effort.
@@ -65,6 +66,8 @@ class Brancher:
                 search.prove(min(relaxation.best.value, search.cutoff))
         self._learn(node, relaxation.best.value)
         if relaxation.is_cut_off:
+            return []
+        if node is self.root and sweep_root(self.oracle, pricer, relaxation.best):
             return []
         return self._children(node, pricer, relaxation)
 

@@ -24,6 +24,13 @@ class RowMatrix:
         self.limits = np.array([row.limit for row in rows])
         self.norms = np.sqrt(self._by_row(self._weights**2))
         self._sizes = sizes + np.abs(self.limits)
+        self.sum_error = 2**-52 * (num_edges + 2) * self._sizes  # of a row, added in any order
+
+    def dense(self) -> Floats:
+        """Aᵀ."""
+        table = np.zeros((self.num_edges, self.num_rows))
+        table[self._edges, self._rows] = self._weights
+        return table
 
     def _by_row(self, values: Floats) -> Floats:
         return np.asarray(np.bincount(self._rows, values, self.num_rows), dtype=float)

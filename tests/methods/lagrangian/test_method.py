@@ -1,12 +1,14 @@
 import random
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 
 from reliopt import Constraint, generate, read, solve
 from reliopt.methods.dp.pricing import Pricer
-from reliopt.methods.lagrangian import method
+from reliopt.methods.dp.sweep import cores
+from reliopt.methods.lagrangian import method, sweeping
 from reliopt.methods.lagrangian.oracle import Oracle
 from reliopt.search.options import Options
 from reliopt.tasks.runner import Runner
@@ -14,7 +16,7 @@ from scripts import families
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration, exact_loss
 from scripts.small_instances import PROBABILITIES, small_instance
-from tests.helpers import references
+from tests.helpers import network, references
 
 
 @pytest.mark.parametrize("probabilities", PROBABILITIES)
@@ -24,6 +26,22 @@ def test_matches_enumeration(probabilities):
         result = solve(instance)
         assert result.method == "lagrangian"
         assert result_faults(result, Enumeration(instance)) == [], seed
+
+
+@pytest.mark.parametrize("most_room", [0, 4, 2**18])
+def test_sweeping_branching_and_one_after_the_other_match_enumeration(most_room, monkeypatch):
+    monkeypatch.setattr(sweeping, "_MOST_ROOM", most_room)
+    monkeypatch.setattr(cores, "_FIRST_ROOM", 1)
+    for seed in range(4000, 4040):
+        instance = small_instance(seed, is_series_parallel=False, has_rows=True)
+        assert result_faults(solve(instance, "lagrangian"), Enumeration(instance)) == [], seed
+
+
+def test_the_sweep_closes_four_budgets_without_branching():
+    instance = families.with_four_rows(network(nx.petersen_graph()))
+    result = solve(instance, "lagrangian")
+    assert result_faults(result, Enumeration(instance)) == []
+    assert result.stats["nodes"] == 1
 
 
 def test_looking_nearby_changes_no_answer(monkeypatch):

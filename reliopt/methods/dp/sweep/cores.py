@@ -1,5 +1,7 @@
 """Optimisation through the cores: each stage of the sweep chooses one design of its part."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from math import inf
@@ -12,7 +14,7 @@ from reliopt.methods.dp.sweep.forward import Outcome, sweep_forward
 from reliopt.methods.dp.sweep.outlook import CUT_OFF, Choices, Guide, build_outlook
 from reliopt.methods.dp.tree import bulk
 from reliopt.methods.dp.tree.hull import Point, chosen_edges
-from reliopt.methods.dp.tree.labels import COST, COUNT, Screen
+from reliopt.methods.dp.tree.labels import COST, Screen
 from reliopt.reliability.network import Design
 from reliopt.reliability.passes import advance
 from reliopt.reliability.sweep import Stage
@@ -23,6 +25,7 @@ _PRICING_WIDTH = 16
 _FIRST_ROOM = 256
 _WIDEST = 1024  # an outlook takes time in the square of its width, so beyond this room is cheaper
 _LOOSE_BOUNDS = 15
+_ROOM_TO_RENEW = 8  # times the width; from here on a pass takes longer than an outlook
 # Partial designs of earlier passes that stay in a guide. Without them, a wider outlook can be
 # looser: it forgets what the last one was sharp for.
 _OLD_GUIDES = 96
@@ -42,7 +45,7 @@ class CorePricer:
             self._stages.append(Stage(root, np.ones(1, np.int32), np.zeros(1, np.int32), 1))
         self._num_partitions = sum(stage.size for stage in self._stages)
         self._width = max(2, min(_PRICING_WIDTH, 2_000_000 // self._num_partitions))
-        self._room = max(4, min(_FIRST_ROOM, 20_000_000 // self._num_partitions))
+        self.room = max(4, min(_FIRST_ROOM, 20_000_000 // self._num_partitions))
         self._sharp: list[Floats] | None = None
         self._num_loose = 0
         self._guides = []
@@ -88,28 +91,56 @@ class CorePricer:
         it can, and the next has more room and a sharper bound.
         """
         search = self._search
-        while all(labels[stage.part] for stage in self._stages):
-            if self._sharp is None:
-                self._sharp = self._outlook(hulls)
+        while not search.is_closed:
             level = min(level, search.cutoff)
-            screen = replace(screen, threshold=level + margin)
-            outcome = self._forward(labels, self._sharp, self._endings, screen, self._room)
-            self._guides[: len(outcome.guides)] = map(_joined, outcome.guides, self._guides)
-            points = self._points(labels, outcome)
+            points, skipped = self.search(hulls, labels, replace(screen, threshold=level + margin))
             found = search.problem.with_fixed(chosen_edges(points)) if points else None
-            if outcome.skipped == inf or (found is not None and not search.consider(found)):
+            if skipped == inf or (found is not None and not search.consider(found)):
                 return found
-            search.prove(min(outcome.skipped - margin, level))
-            if search.is_closed:
-                break
-            self._room *= 4
-            self._widen(4)
+            search.prove(min(skipped - margin, level))
+            self.grow()
         return None
+
+    def search(
+        self,
+        hulls: list[list[Point]],
+        labels: list[list[Point]],
+        screen: Screen,
+        compares: bool = True,
+    ) -> tuple[list[Point] | None, float]:
+        """One pass: its best labels, and the least priced loss that it had no room for.
+
+        `hulls` are at the screen's prices, and the same in every call.
+        """
+        if not all(labels[stage.part] for stage in self._stages):
+            return None, inf
+        if self._sharp is None:
+            self._sharp = self._outlook(hulls)
+        endings = self._endings if compares else None
+        outcome = self._forward(labels, self._sharp, endings, screen, self.room)
+        self._guides[: len(outcome.guides)] = map(_joined, outcome.guides, self._guides)
+        return self._points(labels, outcome), outcome.skipped
+
+    def grow(self) -> None:
+        """More room, and a sharper outlook: wider, or at least made for the newer guides."""
+        self.room *= 4
+        self._widen(4)
+        if self.room >= _ROOM_TO_RENEW * self._width:
+            self._sharp = None
+
+    @contextmanager
+    def growing(self) -> Iterator["CorePricer"]:
+        """For passes after which pricing goes on, and should be as quick as before."""
+        width = self._width
+        try:
+            yield self
+        finally:
+            self._width, self._sharp = width, None
 
     def _widen(self, factor: int) -> None:
         size = 8 * factor * self._width * self._num_partitions
         if self._width < _WIDEST and size < self._search.watch.memory_limit / 2:
-            self._width, self._sharp = factor * self._width, None
+            self._width, self._sharp = min(factor * self._width, _WIDEST), None
 
     def _outlook(self, hulls: list[list[Point]]) -> list[Floats]:
         choices = [_as_choices(hulls[stage.part]) for stage in self._stages]
@@ -151,5 +182,5 @@ def _joined(new: Guide, old: Guide) -> Guide:
 def _as_choices(points: list[Point]) -> Choices:
     loss, z, y = bulk.columns(points, 0, 2, 3)
     if len(points[0]) > COST:
-        return Choices(loss, z, y, np.array([point[COST : COUNT + 1] for point in points]))
+        return Choices(loss, z, y, np.array([point[COST:] for point in points]))
     return Choices(loss, z, y, np.zeros((len(points), 2)))

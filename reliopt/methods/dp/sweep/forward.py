@@ -105,8 +105,8 @@ def sweep_forward(
 
 def _least_use(stages: list[Stage], choices: list[Choices], check: Check) -> list[Floats]:
     """For each partition before each stage, how little of each resource can connect it."""
-    dead = np.full((1, 2), inf)
-    needs = [np.concatenate([np.zeros((1, 2), choices[0].use.dtype), dead])]
+    dead = np.full_like(choices[0].use[:1], inf)
+    needs = [np.concatenate([np.zeros_like(dead), dead])]
     for stage, options in zip(reversed(stages), reversed(choices)):
         check(0)
         joining = options.use[options.y > 0].min(axis=0, initial=inf)

@@ -24,7 +24,7 @@ class Choices(NamedTuple):
     loss: Floats
     z: Floats
     y: Floats
-    use: Floats  # a column for each of the two resources
+    use: Floats  # a column for each resource
 
 
 class Guide(NamedTuple):

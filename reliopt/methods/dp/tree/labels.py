@@ -38,8 +38,8 @@ _BY_USE = itemgetter(COUNT, COST)
 class Screen:
     """A label passes within the limits, if its best priced completion is within the threshold."""
 
-    limits: tuple[float, float]
-    prices: tuple[float, float] = (0.0, 0.0)
+    limits: tuple[float, ...]
+    prices: tuple[float, ...] = (0.0, 0.0)
     threshold: float = inf
 
     def fits(self, label: Label) -> bool:
