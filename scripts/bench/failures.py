@@ -7,6 +7,7 @@ import reliopt
 from reliopt import Instance, Result
 from scripts import families
 from scripts.bench.harness import REFERENCE, print_table, solve_apart
+from scripts.bench.sites import warm_up
 from scripts.failure_forms import FORMS, halfway
 
 SITES = ("plane-n12-b150", "plane-n30-b150")
@@ -14,7 +15,7 @@ SITES = ("plane-n12-b150", "plane-n30-b150")
 
 def run(seconds: float = 60) -> None:
     networks = families.topohub_networks("topozoo")
-    reliopt.solve(halfway(networks["Abilene"]))  # imports, before any fork
+    warm_up()
     header = ["Form", "Proven", "Median", "Slowest proven", "Peak memory"]
     print_table([*header, "Open: unreliability, and its lower bound"], _zoo(networks, seconds))
     print_table(
