@@ -19,12 +19,12 @@ from tests.helpers import FAULTS, ROOT, network, reference
 
 POOL = """
 import multiprocessing, reliopt
-from reliopt.methods.dp import method
+from reliopt.tasks.runner import Runner
 from tests.helpers import wide_instance
 
 context = multiprocessing.get_context("fork")
-is_solving, run = context.Event(), method.run
-method.run = lambda search: (is_solving.set(), run(search))
+is_solving, run = context.Event(), Runner.run
+Runner.run = lambda *arguments: (is_solving.set(), run(*arguments))
 with context.Pool(1) as pool:
     worker, = multiprocessing.active_children()
     pool.apply_async(reliopt.solve, [wide_instance()])
@@ -96,5 +96,5 @@ def test_blas_keeps_to_the_threads_during_a_sweep_only(threads, monkeypatch):
     seen = []
     monkeypatch.setattr(dp, "run", lambda _: seen.append(blas_threads()))
     with threadpoolctl.threadpool_limits(3):
-        solve(network(nx.complete_graph(4)), "dp", threads=threads)
+        solve(network(nx.complete_graph(4)), "dp", max_edges=4, threads=threads)
         assert (seen, blas_threads()) == ([{threads}], {3})
