@@ -79,13 +79,19 @@ class Curve:
         costs = [cost for cost, fixed in zip(problem.costs, problem.fixed) if not fixed]
         is_quick = len(costs) <= _EXACT_UP_TO[in_one_pass, len(set(costs)) <= 1]
         wants_steps = not num_points and (exact or is_quick)
+        if not wants_steps or self._watch.time_limit < inf:
+            # Before the steps, so that each budget has a design however late those end.
+            self._space_evenly(num_points or DEFAULT_POINTS)
         if wants_steps:
             with self._watch.slice(_SHARE_FOR_STEPS * self._watch.seconds_left):
                 self._find_steps(in_one_pass)
-        if not self._has_all_steps:
-            self._space_evenly(num_points or DEFAULT_POINTS)
-            self._search_samples()
-            self._has_all_samples = not wants_steps and not self._open_samples()
+        if self._has_all_steps:
+            self._samples.clear()
+            return
+        if not self._samples:
+            self._space_evenly(DEFAULT_POINTS)
+        self._search_samples()
+        self._has_all_samples = not wants_steps and not self._open_samples()
 
     def _run(self, search: Search, share: float) -> None:
         """Run a search for a share of the time that is left."""
