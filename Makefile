@@ -30,7 +30,7 @@ example: $(READY) ## Solve a small example with the paper's improved branch-and-
 	"$(BIN)/reliopt" solve instances/ring.json --method improved
 
 test: $(READY_TEST) ## Run the tests
-	"$(BIN)/python" -m pytest
+	"$(BIN)/python" -m pytest -n 2 --dist loadgroup
 
 lint: $(READY_DEV) ## Run ruff and mypy
 	"$(BIN)/ruff" check .

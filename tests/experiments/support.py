@@ -17,7 +17,7 @@ from reliopt import formats, generate
 ROOT = Path(__file__).parents[2]
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="watches workers through /proc")
-needs_slurm = pytest.mark.skipif(
+_skip_without_slurm = pytest.mark.skipif(
     os.environ.get("RELIOPT_TEST_SLURM", "unset") != os.environ.get("SLURM_CONF"),
     reason="needs the scratch Slurm cluster: run the tests under .ci/slurm",
 )
@@ -25,6 +25,11 @@ needs_accounts = pytest.mark.skipif(
     not shutil.which("slurmdbd") or not shutil.which("mariadbd"),
     reason="the scratch cluster enforces limits only with slurmdbd and mariadb-server",
 )
+
+
+def needs_slurm(test):
+    """There is one cluster, so these tests run one after another."""
+    return pytest.mark.xdist_group("slurm")(_skip_without_slurm(test))
 
 
 def start(*arguments, **settings):
