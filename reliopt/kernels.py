@@ -6,11 +6,9 @@ input the import of Numba.
 """
 
 import contextlib
-import hashlib
 import os
 import re
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -128,6 +126,8 @@ def _announce() -> None:
 @cache
 def _cache_folder(source: Path) -> Path:
     """Named for all kernels of the source's folder: Numba notices a change in one file only."""
+    import hashlib
+
     texts = [path.read_bytes() for path in sorted(source.glob("*.py"))]
     digest = hashlib.sha256(b"".join(text for text in texts if re.search(rb"\n@\w*kernel", text)))
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -139,8 +139,10 @@ def _cache_folder(source: Path) -> Path:
 
 
 @cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
+def _scratch() -> Any:
     """For a process with no cache that it may write to. It goes when the process ends."""
+    import tempfile
+
     return tempfile.TemporaryDirectory(prefix="reliopt-")
 
 

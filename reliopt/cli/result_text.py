@@ -2,7 +2,6 @@
 
 import textwrap
 
-from reliopt.cli.evaluation_text import between
 from reliopt.cli.text import plain, reliability_text, table
 from reliopt.elements import Edge
 from reliopt.result import Result
@@ -55,6 +54,8 @@ def _value_rows(result: Result) -> list[tuple[str, str]]:
             ("Reliability", reliability_text(result.reliability, result.log_reliability)),
             ("Unreliability", f"{result.unreliability:.10g}"),
         ]
+    from reliopt.cli.evaluation_text import between
+
     proven = between(*result.unreliability_interval)
     return [("Unreliability", f"about {result.unreliability:.2g}, an estimate; proven {proven}")]
 
