@@ -20,6 +20,7 @@ _EXACT_UP_TO = {(True, True): 2000, (True, False): 150, (False, True): 120, (Fal
 # Shares of the time that is left. The rest is kept for evenly spaced budgets.
 _SHARE_FOR_STEPS = 0.7
 _SHARE_FOR_AN_END = 0.2
+_SHARE_FOR_FIRST_DESIGNS = 0.1
 
 _SAME_LOSS = 1e-10  # a bound within this share of a loss leaves no room for another step
 
@@ -83,6 +84,9 @@ class Curve:
             # Before the steps, so that each budget has a design however late those end.
             self._space_evenly(num_points or DEFAULT_POINTS)
         if wants_steps:
+            if self._samples:
+                with self._watch.slice(_SHARE_FOR_FIRST_DESIGNS * self._watch.seconds_left):
+                    self._share_time()
             with self._watch.slice(_SHARE_FOR_STEPS * self._watch.seconds_left):
                 self._find_steps(in_one_pass)
         if self._has_all_steps:

@@ -1,5 +1,4 @@
 import csv
-import gc
 import json
 from dataclasses import replace
 
@@ -69,9 +68,7 @@ def test_a_single_design_is_not_called_ten_budgets():
 
 
 @pytest.mark.parametrize("asked", [{"points": 6}, {"exact": True}])
-def test_hard_budgets_share_the_time(asked, request):
-    gc.freeze()  # One collection of all that the tests have built takes as long as a share.
-    request.addfinalizer(gc.unfreeze)
+def test_hard_budgets_share_the_time(asked):
     curve = tradeoff(subset_sum(30, 1), time_limit=2.5, **asked)
     assert (curve.status, curve.is_exact) == ("limit", False)
     assert len(curve.points) >= asked.get("points", 25)
