@@ -78,8 +78,10 @@ figure6: runs-hardest ## Gaps and nodes of the unsolved runs at 100 edges and al
 full: ## All figures by the full protocol (100 instances, 3 hours), into results/full
 	$(MAKE) figures SCALE=full
 
-cut-families: $(call instances,$(CUT_SIZES),$(ALPHAS),$(CUT_INSTANCES)) ## What each cut family contributes to `improved`
+cut-families: $(call instances,$(CUT_SIZES),$(ALPHAS),$(CUT_INSTANCES)) ## What each cut family and switch contributes to `improved`
 	@$(call batch,cut-families,$(CUT_TIME_LIMIT)) --method dp --method improved
+	@$(call batch,cut-families,$(CUT_TIME_LIMIT)) --method improved --all-twins
+	@$(call batch,cut-families,$(CUT_TIME_LIMIT)) --method improved --bounds-from-x
 	@families=$$("$(BIN)/python" -c 'from reliopt.methods.branch_and_cut.families import CUT_FAMILIES; print(*CUT_FAMILIES)') && \
 	for family in $$families; do \
 	  $(call batch,cut-families,$(CUT_TIME_LIMIT)) --method improved --disable-cut $$family || exit; \

@@ -67,6 +67,18 @@ solver_options = gathered(
             callback=lambda _context, _parameter, families: sorted(set(families)) or None,
             help=f"Switch a cut family off: {', '.join(CUT_FAMILIES)}. Repeatable.",
         ),
+        "all_twins": click.option(
+            "--all-twins",
+            is_flag=True,
+            help="Add the Benders cuts for Y, Omega and Omega-bar at every candidate, and not "
+            "only at new incumbents.",
+        ),
+        "bounds_from_x": click.option(
+            "--bounds-from-x",
+            is_flag=True,
+            help="Build the local planes from a node's fixed edges alone, without CPLEX's bounds "
+            "on the other columns.",
+        ),
         "cplex_parameters": click.option(
             "--cplex",
             "cplex_parameters",

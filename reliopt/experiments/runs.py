@@ -13,6 +13,8 @@ from reliopt.search.options import Options
 
 Parameters = dict[str, Any]
 
+_SWITCHES = ("relaxation", "all_twins", "bounds_from_x")
+
 
 @dataclass(frozen=True)
 class Run:
@@ -39,8 +41,7 @@ class Run:
 def variant_name(parameters: Parameters) -> str:
     """The method, with the switches that make it another algorithm. Variants sit side by side."""
     words = [parameters["method"]]
-    if parameters.get("relaxation"):
-        words.append("relaxation")
+    words += [name.replace("_", "-") for name in _SWITCHES if parameters.get(name)]
     words += [f"no-{family}" for family in parameters.get("disable_cuts", ())]
     return "-".join(words)
 

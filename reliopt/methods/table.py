@@ -31,7 +31,14 @@ _BASELINE = Method(
 _PAPER = replace(
     _BASELINE,
     module="reliopt.methods.branch_and_cut.method",
-    options=("relaxation", "disable_cuts", "cplex_parameters", "export_lp"),
+    options=(
+        "relaxation",
+        "disable_cuts",
+        "all_twins",
+        "bounds_from_x",
+        "cplex_parameters",
+        "export_lp",
+    ),
     cut_families=CUT_FAMILIES,
 )
 

@@ -19,6 +19,8 @@ class Options:
     seed: int = 0
     relaxation: bool = False
     disable_cuts: Sequence[str] = ()
+    all_twins: bool = False
+    bounds_from_x: bool = False
     cplex_parameters: Mapping[str, object] = field(default_factory=dict)
     export_lp: PathLike | None = None
     verbose: bool = False

@@ -25,7 +25,8 @@ def solve(
     `instance` may also be a file's path or a NetworkX graph.
     `max_edges`, `alpha` and `budget` override the instance's limits. The options are
     `time_limit` (seconds), `memory_limit` (MB), `gap`, `seed`, `threads` and `verbose`, and for
-    the paper's methods `relaxation`, `disable_cuts`, `cplex_parameters` and `export_lp`.
+    the paper's methods `relaxation`, `disable_cuts`, `all_twins`, `bounds_from_x`,
+    `cplex_parameters` and `export_lp`.
     Ctrl-C and SIGTERM end the solve with the status "interrupted" and the best design so far.
     """
     return answer(

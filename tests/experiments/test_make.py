@@ -42,7 +42,8 @@ def test_the_figures_are_drawn_from_shared_runs(tmp_path):
 def test_each_cut_family_is_switched_off_in_turn(tmp_path):
     make("cut-families", "CUT_INSTANCES=1", "CUT_SIZES=10", *TINY, f"OUT={tmp_path}")
     summary = read_csv(tmp_path / "cut-families/report/summary.csv")
-    methods = ["dp", "improved", *(f"improved-no-{family}" for family in CUT_FAMILIES)]
+    methods = ["dp", "improved", "improved-all-twins", "improved-bounds-from-x"]
+    methods += [f"improved-no-{family}" for family in CUT_FAMILIES]
     assert [(row["method"], row["failed"]) for row in summary] == [(name, "0") for name in methods]
 
 

@@ -39,7 +39,8 @@ def benders_cuts(
     """
     values = formulation.propagate(design)
     cuts = []
-    for column in range(formulation.one + 1, formulation.r + 1):
+    first = formulation.one + 1 if "benders-inner" in families else formulation.r
+    for column in range(first, formulation.r + 1):
         excess = point[column] - values[column]
         if abs(excess) <= violation:
             continue

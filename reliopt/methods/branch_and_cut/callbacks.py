@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,9 +17,9 @@ from reliopt.methods.branch_and_cut.benders import benders_cuts, incumbent_cut
 from reliopt.methods.branch_and_cut.cuts import Cut
 from reliopt.methods.branch_and_cut.families import LAZY_FAMILIES, USER_FAMILIES
 from reliopt.methods.branch_and_cut.formulation import Formulation
+from reliopt.methods.branch_and_cut.local_bounds import LocalBounds
 from reliopt.methods.branch_and_cut.referee import Referee
 from reliopt.methods.branch_and_cut.separation import Separator
-from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 
 _USER_CUTS = {"without-cuts": (), "envelope": ("tangent",), "improved": USER_FAMILIES}
@@ -67,15 +66,11 @@ class Shared:
         self.separator = Separator(formulation, self.families, self.violation)
         tangent = {"tangent"}.intersection(self.families)
         self.tangents = Separator(formulation, tangent, self.violation)
-        # A node is separated many times over, and a child shares one side with its parent.
-        self.propagate = lru_cache(maxsize=64)(formulation.propagate)
+        self.local_bounds = LocalBounds(formulation, self.violation, options.bounds_from_x)
+        self.last_separated: dict[int, int] = {}  # the node, by thread
         self.lock = threading.Lock()
         self.error: BaseException | None = None
         self.seconds = 0.0
-
-    def design_at(self, values: Floats) -> Design:
-        """The values or bounds of X, rounded."""
-        return (values[: self.formulation.num_edges] > 0.5).tobytes()
 
     def prove(self, bound: float, incumbent: float | None) -> None:
         """Pass on CPLEX's bound on its open nodes, with room for those that it has dropped."""
@@ -117,7 +112,7 @@ class BendersCallback(_Guarded, LazyConstraintCallback):
     def work(self) -> None:
         shared, point = self.shared, read_array(self.get_values())
         formulation, referee = shared.formulation, shared.referee
-        design, values = shared.design_at(point), point.tolist()
+        design, values = formulation.design_at(point), point.tolist()
 
         def rejecting(cuts: list[Cut]) -> list[Cut]:
             """Under a loose integrality tolerance, a cut on the design may miss the point."""
@@ -132,27 +127,38 @@ class BendersCallback(_Guarded, LazyConstraintCallback):
         else:
             previous = shared.search.design
             shared.search.consider(design)
+            is_incumbent = shared.search.design != previous
+            families = set(shared.families)
+            if not (is_incumbent or shared.search.options.all_twins):
+                families.discard("benders-inner")
             cuts = (
-                benders_cuts(formulation, design, values, shared.families, shared.violation)
+                benders_cuts(formulation, design, values, families, shared.violation)
                 or rejecting(referee.broken_rows(design))
                 or rejecting(referee.disconnection(design))
             )
             if not cuts and shared.is_trusted:
                 cuts = rejecting(referee.unsafe_incumbent(design, values[formulation.r]))
             # Only along with other cuts: on its own it would reject a sound candidate.
-            if cuts and shared.search.design != previous and "benders-lower" in shared.families:
+            if cuts and is_incumbent and "benders-lower" in families:
                 cuts.append(incumbent_cut(formulation, design))
         self.send(self.add, cuts)
 
 
 class EnvelopeCallback(_Guarded, UserCutCallback):
-    """Global tangents for `envelope`; every plane, from the node's bounds, for `improved`."""
+    """Global tangents for `envelope`; every plane, from the node's bounds, for `improved`.
+
+    The root gets as many rounds as CPLEX asks for, as its cuts serve the whole tree. Any other
+    node gets one: a second saves no nodes, and costs another LP.
+    """
 
     def work(self) -> None:
-        shared = self.shared
+        shared, node, thread = self.shared, self.get_node_ID(), threading.get_ident()
+        if node and shared.last_separated.get(thread) == node:
+            return
+        shared.last_separated[thread] = node
         if shared.is_local:
-            lower = shared.propagate(shared.design_at(read_array(self.get_lower_bounds())))
-            upper = shared.propagate(shared.design_at(read_array(self.get_upper_bounds())))
+            bounds = read_array(self.get_lower_bounds()), read_array(self.get_upper_bounds())
+            lower, upper = shared.local_bounds.within(*bounds)
         else:
             lower, upper = shared.formulation.lower, shared.formulation.upper
         cuts = shared.separator.separate(read_array(self.get_values()), lower, upper)

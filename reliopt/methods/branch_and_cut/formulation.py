@@ -9,8 +9,10 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from reliopt.arrays import Floats
 from reliopt.graph.decomposition import PARALLEL, SERIES
 from reliopt.methods.branch_and_cut.envelopes import parallel, product, series
+from reliopt.reliability.network import Design
 from reliopt.search.problem import Problem
 
 Function = Callable[[float, float], float]
@@ -65,6 +67,10 @@ class Formulation:
         for function, _, left, right, _ in self.equations:
             values.append(function(values[left], values[right]))
         return values
+
+    def design_at(self, columns: Floats) -> Design:
+        """The values or bounds of X, rounded."""
+        return (columns[: self.num_edges] > 0.5).tobytes()
 
     @cached_property
     def supports(self) -> list[list[int]]:

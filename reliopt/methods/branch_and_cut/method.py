@@ -85,7 +85,7 @@ def _read_outcome(model: Any, shared: callbacks.Shared) -> None:
     objective = None
     if solution.is_primal_feasible():
         objective = solution.get_objective_value()
-        search.consider(shared.design_at(callbacks.read_array(solution.get_values())))
+        search.consider(shared.formulation.design_at(callbacks.read_array(solution.get_values())))
     bound = -inf if status in _EXHAUSTED else solution.MIP.get_best_objective()
     if status in _SOLVED | _EXHAUSTED or bound > -1:  # before the root is solved it has none
         shared.prove(bound, objective)

@@ -1,7 +1,10 @@
+from itertools import pairwise
+
 import cplex
 import pytest
 
 from reliopt import Constraint, Edge, InputError, Instance, SolverError, generate, read, solve
+from reliopt.methods.branch_and_cut import callbacks
 from reliopt.methods.branch_and_cut.edition import is_community_edition
 from reliopt.methods.branch_and_cut.families import CUT_FAMILIES, LAZY_FAMILIES
 from reliopt.methods.branch_and_cut.separation import Separator
@@ -69,6 +72,50 @@ def test_a_family_can_be_switched_off_and_the_answer_stands(family):
     result = solve(instance, "improved", disable_cuts=[family])
     assert family not in result.stats["cuts"]
     assert result.reliability == pytest.approx(solve(instance, "dp").reliability, rel=1e-4)
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """For each call of a cut callback: its class, its node, the best loss and the families."""
+    calls, send = [], callbacks._Guarded.send
+
+    def recording(self, add, cuts):
+        families = {cut.family for cut in cuts}
+        calls.append((type(self), self.get_node_ID(), self.shared.search.loss, families))
+        send(self, add, cuts)
+
+    monkeypatch.setattr(callbacks._Guarded, "send", recording)
+    return calls
+
+
+@pytest.mark.parametrize("all_twins", [False, True])
+def test_twins_come_only_with_a_new_incumbent_unless_all_are_asked_for(sent, all_twins):
+    limit = {"mip.limits.nodes": 300}
+    solve(reference("paper/m50-a60-s1"), "improved", all_twins=all_twins, cplex_parameters=limit)
+    lazy = [call[2:] for call in sent if call[0] is callbacks.BendersCallback]
+    gains = {new < old for (old, _), (new, cuts) in pairwise(lazy) if "benders-inner" in cuts}
+    assert gains == ({True, False} if all_twins else {True})
+
+
+def test_only_the_root_gets_more_than_one_round(sent):
+    solve(reference("paper/m50-a60-s1"), "improved", cplex_parameters={"mip.limits.nodes": 100})
+    nodes = [call[1] for call in sent if call[0] is callbacks.EnvelopeCallback]
+    assert len(set(nodes)) > 50
+    assert {node for node, after in pairwise(nodes) if node == after} == {0}
+
+
+def test_the_bounds_of_a_node_save_nodes_and_lose_no_optimum():
+    nodes = {False: 0, True: 0}
+    for seed in range(12):
+        instance = generate(36, 0.65, seed)
+        optimum = solve(instance, "dp").reliability or 0
+        for from_x in nodes:
+            result = solve(instance, "improved", bounds_from_x=from_x)
+            assert result.status != "limit"
+            assert optimum / (1 + 1e-4) <= (result.reliability or 0)
+            assert result.bound >= optimum - 1e-12
+            nodes[from_x] += result.stats["nodes"]
+    assert nodes[False] < 0.75 * nodes[True]
 
 
 def test_the_relaxation_reports_its_objective_and_claims_no_optimum():
