@@ -5,19 +5,10 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from reliopt.elements import (
-    Constraint,
-    Edge,
-    Node,
-    Risk,
-    as_count,
-    as_flag,
-    as_names,
-    as_number,
-    shown,
-    suggestion,
-)
+from reliopt.elements import Constraint, Edge, Node, Risk
 from reliopt.errors import InputError
+from reliopt.phrases import shown, suggestion
+from reliopt.validation import as_count, as_flag, as_names, as_number
 
 if TYPE_CHECKING:
     import networkx
@@ -162,6 +153,19 @@ class Instance:
 def edge_limit(alpha: float, num_edges: int) -> int:
     """The paper's limit ⌊α·|E|⌋, safe from products such as 0.58 · 50 = 28.999999999999996."""
     return math.floor(as_number(alpha, "alpha", 0, 1) * num_edges + 1e-9)
+
+
+def selected_edges(instance: Instance, selected: Iterable[str]) -> list[Edge]:
+    """The edges with these ids, in the instance's order."""
+    chosen = set(selected)
+    if unknown := chosen.difference(edge.id for edge in instance.edges):
+        raise InputError(f"selected: no edge has the id {min(map(shown, unknown))}")
+    return [edge for edge in instance.edges if edge.id in chosen]
+
+
+def placed_nodes(instance: Instance) -> dict[str, tuple[float, float]]:
+    """x and y of each node that has a position."""
+    return {n.id: (n.x, n.y) for n in instance.nodes if n.x is not None and n.y is not None}
 
 
 def _all_of(kind: type, items: Sequence[Any], where: str) -> tuple[Any, ...]:

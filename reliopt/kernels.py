@@ -1,13 +1,12 @@
 """Inner loops that are plain Python functions, and that Numba compiles when the work is large.
 
-A kernel takes numbers, arrays and named tuples of them, and uses only the kernels of its own
-folder and the constants beside them. Called directly it runs uncompiled, which spares a small
-input the import of Numba.
+A kernel takes numbers, arrays and named tuples of them, makes no arrays, and uses only the kernels
+of its own folder and the constants beside them. Called directly it runs uncompiled, which spares a
+small input the import of Numba.
 """
 
 import contextlib
 import os
-import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -18,22 +17,22 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 Check = Callable[[float], None]
 
-_NUMBA_BYTES = 120 * 2**20  # what importing it adds to a process
+NUMBA_BYTES = 120 * 2**20  # what importing it adds to a process
 
-_settings: dict[Callable[..., Any], dict[str, Any]] = {}
-_registered: set[Callable[..., Any]] = set()
+# A kernel makes no arrays, so its calls need not count references.
+_SETTINGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
+_unregistered: list[Callable[..., Any]] = []
 _ready: dict[Callable[..., Any], Any] = {}
 
 
+def unchecked(_bytes_wanted: float) -> None:
+    """The check of a caller with no limits."""
+
+
 def kernel(function: Function) -> Function:
-    """Mark a kernel that makes no arrays, so that its calls need not count references."""
-    _settings[function] = {"error_model": "numpy", "_nrt": False}
-    return function
-
-
-def allocating_kernel(function: Function) -> Function:
-    """Mark a kernel that may make arrays."""
-    _settings[function] = {"error_model": "numpy", "_nrt": True}
+    """Mark a kernel, so that other kernels can call it."""
+    _unregistered.append(function)
     return function
 
 
@@ -42,7 +41,7 @@ def is_loaded() -> bool:
     return bool(_ready)
 
 
-def compiled(function: Function, check: Check = lambda _: None) -> Function:
+def compiled(function: Function, check: Check = unchecked) -> Function:
     """The kernel as machine code, for arguments that always have the same types.
 
     `check` is told the bytes wanted, and may raise to abandon a compilation.
@@ -50,7 +49,7 @@ def compiled(function: Function, check: Check = lambda _: None) -> Function:
 
     def first_call(*arguments: Any) -> Any:
         if function not in _ready:
-            check(0 if "numba" in sys.modules else _NUMBA_BYTES)
+            check(0 if "numba" in sys.modules else NUMBA_BYTES)
             _ready[function] = _compile(function, arguments, check)
         return _ready[function](*arguments)
 
@@ -86,9 +85,8 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], check: Ch
     import numba
     from numba.core import event
 
-    for other in _settings.keys() - _registered:
-        numba.extending.register_jitable(**_settings[other])(other)
-        _registered.add(other)
+    while _unregistered:
+        numba.extending.register_jitable(**_SETTINGS)(_unregistered.pop())
 
     class Listener(event.Listener):
         def on_start(self, _: Any) -> None:
@@ -105,7 +103,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], check: Ch
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(cache=True, **_settings[function])(function)
+        dispatcher = numba.njit(cache=True, **_SETTINGS)(function)
         with _turn(folder, check), event.install_listener("numba:run_pass", Listener()):
             dispatcher.compile(tuple(map(numba.typeof, arguments)))
     except _Abandoned as abandoned:
@@ -120,7 +118,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], check: Ch
 @cache
 def _announce() -> None:
     with contextlib.suppress(OSError):
-        print("Compiling inner loops. This happens once, and the clock waits.", file=sys.stderr)
+        print("Compiling inner loops, for this and later runs. The clock waits.", file=sys.stderr)
 
 
 @cache
@@ -129,7 +127,7 @@ def _cache_folder(source: Path) -> Path:
     import hashlib
 
     texts = [path.read_bytes() for path in sorted(source.glob("*.py"))]
-    digest = hashlib.sha256(b"".join(text for text in texts if re.search(rb"\n@\w*kernel", text)))
+    digest = hashlib.sha256(b"".join(text for text in texts if b"\n@kernel" in text))
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = Path(os.environ.get("RELIOPT_CACHE") or Path(home, "reliopt"))
     folder = root / f"{source.name}-{digest.hexdigest()[:16]}"

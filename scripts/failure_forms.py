@@ -55,7 +55,7 @@ FORMS: dict[str, Callable[[Instance], Instance]] = {
 def halfway(instance: Instance) -> Instance:
     """A budget halfway from a cheap design to all the links that are of any use."""
     problem = Problem(instance)
-    ends = problem.cheapest_design(), useful_edges(problem)
+    ends = problem.cheapest_design, useful_edges(problem)
     return replace(instance, budget=sum(map(problem.cost, ends)) / 2)
 
 

@@ -1,7 +1,6 @@
 """`reliopt batch`."""
 
 import contextlib
-import importlib
 import itertools
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ import click
 
 from reliopt.cli import exits
 from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.sections import Sectioned
 from reliopt.cli.solver_options import limit_options, solver_options
 from reliopt.errors import SolverError
 from reliopt.experiments import planning, status
@@ -26,14 +26,14 @@ from reliopt.experiments.slurm.submissions import Submitter
 from reliopt.experiments.sources import Source
 from reliopt.experiments.tables import to_text
 from reliopt.experiments.waiting import wait_for_slurm
-from reliopt.methods.table import METHOD_NAMES, METHODS
+from reliopt.methods.table import METHOD_NAMES, METHODS, runner_of
 from reliopt.tasks.overrides import with_limits
 
 _COUNT = click.IntRange(min=1)
-_DEFAULT_ARRAY_SIZE = 1001
+_DEFAULT_ARRAY_SIZE = 1001  # Slurm's own
 
 
-@click.command("batch")
+@click.command("batch", cls=Sectioned)
 @click.argument("files", metavar="FILE...", nargs=-1, type=click.Path(path_type=Path))
 @click.option(
     "--method", "methods", multiple=True, type=click.Choice(METHOD_NAMES), help="Repeatable."
@@ -97,7 +97,7 @@ def command(
     _check_usage(files, jobs, slurm, resources)
     requests = parameter_sets(methods, options)
     for name in METHODS.keys() & methods:
-        importlib.import_module(METHODS[name].module)  # Says at once if its solver is missing.
+        runner_of(METHODS[name])  # Says at once if its solver is missing.
     if slurm:
         resources.options(requests[0])  # Refuses too short a wall time before anything is written.
     sources = [

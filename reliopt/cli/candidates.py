@@ -6,13 +6,14 @@ import click
 
 from reliopt.cli.output import check_outputs, tell
 from reliopt.cli.reading_options import reading_options, side_files
+from reliopt.cli.sections import Sectioned
 from reliopt.formats import write
 from reliopt.formats.instance_json import instance_text
 from reliopt.tasks.candidates import candidates
 from reliopt.tasks.positions import POSITIONS
 
 
-@click.command("candidates")
+@click.command("candidates", cls=Sectioned)
 @click.argument("file")
 @click.option("--cost-per-km", type=float, required=True, metavar="C", help="Cost of a km of link.")
 @click.option(

@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from reliopt.cli.reading_options import load, reading_options
+from reliopt.cli.sections import Sectioned
 from reliopt.files import check_writable
 from reliopt.formats import write
 
 
-@click.command("convert")
+@click.command("convert", cls=Sectioned)
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
 @reading_options

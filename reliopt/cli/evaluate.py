@@ -8,8 +8,10 @@ import click
 from reliopt.cli.evaluation_text import evaluation_text, unreliability_text
 from reliopt.cli.exits import INTERRUPTED
 from reliopt.cli.gathering import gathered
-from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
+from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress, verbose_option
 from reliopt.cli.reading_options import load, reading_options, side_files
+from reliopt.cli.sections import Sectioned
+from reliopt.cli.solver_options import STOPPING
 from reliopt.files import to_json
 from reliopt.formats import read_design
 from reliopt.formats.decoding import naming
@@ -39,25 +41,19 @@ _options = gathered(
             help=f"Relative error at which an estimate may stop.  [default: {DEFAULT_PRECISION:g}]",
         ),
         "exact": click.option("--exact", is_flag=True, help="Refuse to estimate."),
-        "time_limit": click.option(
-            "--time-limit", type=float, metavar="SECONDS", help="Stop, and keep the best answer."
-        ),
-        "memory_limit": click.option(
-            "--memory-limit", type=float, metavar="MB", help="Use at most this much more memory."
-        ),
-        "seed": click.option("--seed", type=int, help="Fixes whatever is random.  [default: 0]"),
+        **{name: STOPPING[name] for name in ("time_limit", "memory_limit", "seed")},
     },
 )
 
 
-@click.command("evaluate")
+@click.command("evaluate", cls=Sectioned)
 @click.argument("file")
 @click.option("--design", metavar="RESULT.json", help="Evaluate only this result's edges.")
 @_options
 @reading_options
 @click.option("--plot", metavar="FILE", help="Draw the weakest places (.png, .svg or .pdf).")
 @json_option
-@click.option("-v", "--verbose", is_flag=True, help="Show progress even off a terminal.")
+@verbose_option
 def command(
     file: str,
     design: str | None,

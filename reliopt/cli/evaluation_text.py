@@ -4,9 +4,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from math import floor, log10
 
 from reliopt.cli.text import plain, reliability_text, table
-from reliopt.tasks.evaluation import CutSet, Evaluation
+from reliopt.phrases import first_few
+from reliopt.tasks.evaluation import CutSet, Evaluation, members_of
 
-_MOST_DIGITS = 10
+_MOST_DIGITS = 10  # as many as an exact unreliability is printed with
 _TINY = 1e-6  # what is closer to 1 is written as a difference
 _NAMED_NODES = 6  # of those that a cut set cuts off
 
@@ -119,7 +120,5 @@ def _importance_tables(evaluation: Evaluation) -> list[str]:
 
 
 def _cut_set_row(cut: CutSet) -> tuple[str, str, str]:
-    failed = [*cut.edges, *(f"node {n}" for n in cut.nodes), *(f"risk {r}" for r in cut.risks)]
-    more = len(cut.cut_off) - _NAMED_NODES
-    cut_off = ", ".join(cut.cut_off[:_NAMED_NODES]) + (f" and {more} more" if more > 0 else "")
-    return f"{cut.probability:.4g}", plain(", ".join(failed) or "(nothing)"), plain(cut_off)
+    failed, cut_off = ", ".join(members_of(cut)), first_few(cut.cut_off, _NAMED_NODES)
+    return f"{cut.probability:.4g}", plain(failed or "(nothing)"), plain(cut_off)

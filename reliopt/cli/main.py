@@ -12,7 +12,7 @@ from reliopt.cli import exits
 from reliopt.errors import InputError, RelioptError
 from reliopt.version import VERSION
 
-COMMANDS = ("solve", "evaluate", "tradeoff", "generate", "candidates", "convert", "batch", "report")
+COMMANDS = ("candidates", "solve", "evaluate", "tradeoff", "convert", "generate", "batch", "report")
 
 
 class _Commands(click.Group):
@@ -59,9 +59,14 @@ def cli() -> None:
     """Pick the links that make a network most likely to stay connected, with proof.
 
     \b
-    Example:
+    Example, from a table of sites:
+      reliopt candidates sites.xlsx --cost-per-km 40 --q-per-km 1e-4 -o net.json
+      reliopt solve net.json --budget 24000 --plot design.png
+
+    \b
+    Example, as in the paper:
       reliopt generate --edges 50 --alpha 0.8 --seed 1 -o net.json
-      reliopt solve net.json
+      reliopt solve net.json --method improved
     """
 
 

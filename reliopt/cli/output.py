@@ -11,6 +11,9 @@ from reliopt.files import check_writable
 from reliopt.formats.notes import WARNING
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+verbose_option = click.option(
+    "-v", "--verbose", is_flag=True, help="Show progress even off a terminal."
+)
 
 
 def check_outputs(

@@ -8,7 +8,7 @@ from reliopt.cli.gathering import gathered
 from reliopt.cli.output import tell
 from reliopt.files import PathLike
 from reliopt.formats import read
-from reliopt.formats.choices import BOTH_WAYS, FIRST_LINES, flag
+from reliopt.formats.choices import BOTH_WAYS, FIRST_LINES, SIDE_TABLES, flag
 from reliopt.instance import Instance
 
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -65,4 +65,4 @@ def load(path: PathLike, reading: dict[str, Any]) -> Instance:
 
 def side_files(reading: dict[str, Any]) -> list[str]:
     """The files that are read beside the network, and so must not be written over."""
-    return [reading[option] for option in ("nodes", "risks") if option in reading]
+    return [reading[option] for option in SIDE_TABLES if option in reading]

@@ -4,27 +4,27 @@ import textwrap
 
 from reliopt.cli.text import plain, reliability_text, table
 from reliopt.elements import Edge
+from reliopt.phrases import amount, first_few, percent
 from reliopt.result import Result
-from reliopt.search.conclusion import percent
 
-_MOST_LISTED = 200
+_MOST_LISTED = 200  # a longer list would push the figures far off the screen
 _MOST_LEFT_OUT = 30  # more candidates than this are only counted
 
 
 def result_text(result: Result) -> str:
     rows = [("Status", f"{result.status} ({result.method}, {result.seconds:.3f} s)")]
-    if result.selected is None or result.reliability is None:
+    if result.selected is None or result.cost is None:
         if result.status != "infeasible":
             rows += [("Design", "none found"), _bound_row(result)]
         return table(rows, 2)
 
     instance = result.instance
-    budget = "" if instance.budget is None else f" of {instance.budget:.12g}"
+    budget = "" if instance.budget is None else f" of {amount(instance.budget)}"
     limit = "" if instance.max_edges is None else f" (at most {instance.max_edges})"
     rows += [
         *_value_rows(result),
         *_gap_rows(result),
-        ("Cost", f"{result.cost:.12g}{budget}"),
+        ("Cost", f"{amount(result.cost)}{budget}"),
         ("Edges", f"{len(result.selected)} of {instance.num_edges}{limit}"),
     ]
     if objective := result.stats.get("relaxation", {}).get("objective"):
@@ -78,9 +78,9 @@ def _edge_list(title: str, edges: list[Edge], is_brief: bool) -> str:
     if title == "Left out" and len(edges) > _MOST_LEFT_OUT:
         return f"{title}: {len(edges):,} candidates"
     if is_brief or len(edges) > _MOST_LISTED:
-        names = ", ".join(plain(edge.id) for edge in edges[:_MOST_LISTED])
+        names = first_few((plain(edge.id) for edge in edges), _MOST_LISTED)
         if len(edges) > _MOST_LISTED:
-            names += f" and {len(edges) - _MOST_LISTED} more (--json lists the design)"
+            names += " (--json lists the design)"
         body = textwrap.fill(names, 88, break_on_hyphens=False, break_long_words=False)
     else:
         rows = [
@@ -88,9 +88,10 @@ def _edge_list(title: str, edges: list[Edge], is_brief: bool) -> str:
                 plain(edge.id),
                 plain(f"{edge.u} - {edge.v}"),
                 f"q {edge.q:.3g}" if 0 < edge.q < 1e-5 else f"p {edge.p:.6g}",
-                f"cost {edge.cost:.10g}",
+                f"cost {amount(edge.cost)}",
             )
             for edge in edges
         ]
-        body = table(rows, 4)
+        are_named_by_ends = all(edge.id == f"{edge.u}-{edge.v}" for edge in edges)
+        body = table([row[1:] for row in rows] if are_named_by_ends else rows, 4)
     return f"{title} ({len(edges)}):\n{textwrap.indent(body, '  ')}"

@@ -5,20 +5,22 @@ from typing import Any
 import click
 
 from reliopt.cli.exits import exit_code
-from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
+from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress, verbose_option
 from reliopt.cli.reading_options import load, reading_options, side_files
 from reliopt.cli.result_text import result_text
+from reliopt.cli.sections import Sectioned
 from reliopt.cli.solver_options import limit_options, solver_options
 from reliopt.cli.text import reliability_text
 from reliopt.files import to_json, write_atomically
 from reliopt.formats.decoding import naming
 from reliopt.formats.writer import check_design_format, write
 from reliopt.methods.table import METHOD_NAMES
+from reliopt.phrases import amount
 from reliopt.result import Result
 from reliopt.tasks.solve import solve
 
 
-@click.command("solve")
+@click.command("solve", cls=Sectioned)
 @click.argument("file")
 @click.option(
     "--method",
@@ -38,7 +40,7 @@ from reliopt.tasks.solve import solve
 )
 @click.option("--plot", metavar="FILE", help="Draw the design (.png, .svg or .pdf).")
 @json_option
-@click.option("-v", "--verbose", is_flag=True, help="Show progress even off a terminal.")
+@verbose_option
 def command(
     file: str,
     method: str,
@@ -85,8 +87,9 @@ def _draw(result: Result, path: str) -> None:
     from reliopt.plotting.network import plot_network
     from reliopt.plotting.saving import save_figure
 
-    title = str(result.status)
-    if result.reliability is not None:
+    is_open = result.selected is not None and result.status != "optimal"
+    title = "best found, not proven" if is_open else str(result.status)
+    if result.reliability is not None and result.cost is not None:
         reliability = reliability_text(result.reliability, result.log_reliability)
-        title += f": reliability {reliability}, cost {result.cost:.12g}"
+        title += f": reliability {reliability}, cost {amount(result.cost)}"
     save_figure(plot_network(result.instance, result.selected, title), path)

@@ -27,18 +27,24 @@ def _default_gaps() -> str:
 limit_options = gathered(
     "limits",
     {
-        "max_edges": click.option("--max-edges", type=int, help="Choose at most this many edges."),
-        "alpha": click.option("--alpha", type=float, help="Choose at most this share of edges."),
-        "budget": click.option("--budget", type=float, help="Spend at most this much."),
+        "budget": click.option(
+            "--budget", type=float, metavar="COST", help="Spend at most this much."
+        ),
+        "max_edges": click.option(
+            "--max-edges", type=int, metavar="N", help="Choose at most this many edges."
+        ),
+        "alpha": click.option(
+            "--alpha", type=float, metavar="SHARE", help="Choose at most this share of edges."
+        ),
     },
 )
 
-_STOPPING = {
+STOPPING = {
     "time_limit": click.option(
-        "--time-limit", type=float, metavar="SECONDS", help="Stop, and keep the best design."
+        "--time-limit", type=float, metavar="SECONDS", help="Stop, and keep the best answer."
     ),
     "memory_limit": click.option(
-        "--memory-limit", type=float, metavar="MB", help="Stop before using this much more memory."
+        "--memory-limit", type=float, metavar="MB", help="Use at most this much more memory."
     ),
     "gap": click.option(
         "--gap",
@@ -48,11 +54,11 @@ _STOPPING = {
     "seed": click.option("--seed", type=int, help="Fixes whatever is random.  [default: 0]"),
 }
 
-stopping_options = gathered("options", _STOPPING)
+stopping_options = gathered("options", STOPPING)
 
 solver_options = gathered(
     "options",
-    _STOPPING
+    STOPPING
     | {
         "threads": click.option("--threads", type=int, help="Threads for CPLEX.  [default: 1]"),
         "relaxation": click.option(

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from reliopt.reliability.losses import MOST_EXPONENT
+
 
 def plain(text: str) -> str:
     """A user's text with no control characters, which could drive the terminal."""
@@ -22,7 +24,7 @@ def table(rows: Sequence[Sequence[str]], text_columns: int = 0) -> str:
 
 def reliability_text(reliability: float, log_reliability: float | None) -> str:
     """Twelve digits, and never a 1 or a 0 that is only rounding."""
-    if log_reliability is not None and log_reliability < -700:
+    if log_reliability is not None and log_reliability < -MOST_EXPONENT:
         return f"exp({log_reliability:.12g})"
     text = f"{reliability:.12g}"
     return f"1 - {-log_reliability:.3g}" if text == "1" and log_reliability else text

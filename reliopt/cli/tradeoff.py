@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from reliopt.cli.exits import exit_code
-from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress
+from reliopt.cli.output import check_outputs, deliver, json_option, shows_progress, verbose_option
 from reliopt.cli.reading_options import load, reading_options, side_files
+from reliopt.cli.sections import Sectioned
 from reliopt.cli.solver_options import limit_options, stopping_options
 from reliopt.cli.tradeoff_text import tradeoff_text
 from reliopt.files import csv_text, to_json, write_atomically
@@ -17,7 +18,7 @@ from reliopt.formats.decoding import naming
 from reliopt.tasks.tradeoff import Tradeoff, TradeoffPoint, tradeoff
 
 
-@click.command("tradeoff")
+@click.command("tradeoff", cls=Sectioned)
 @click.argument("file")
 @click.option("--points", type=int, metavar="N", help="Solve at N evenly spaced budgets.")
 @click.option("--exact", is_flag=True, help="Find every step, however long it takes.")
@@ -28,7 +29,7 @@ from reliopt.tasks.tradeoff import Tradeoff, TradeoffPoint, tradeoff
 @click.option("--plot", metavar="FILE", help="Draw the curve (.png, .svg or .pdf).")
 @json_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV instead of text.")
-@click.option("-v", "--verbose", is_flag=True, help="Show progress even off a terminal.")
+@verbose_option
 def command(
     file: str,
     points: int | None,

@@ -1,6 +1,7 @@
 """A trade-off curve as text for people."""
 
 from reliopt.cli.text import reliability_text, table
+from reliopt.phrases import amount
 from reliopt.tasks.tradeoff import Tradeoff
 
 
@@ -9,12 +10,14 @@ def tradeoff_text(curve: Tradeoff) -> str:
     heading = f"{curve.status}: {len(curve.points)} {kind} ({curve.method}, {curve.seconds:.3f} s)"
     rows = [("budget", "cost", "edges", "reliability", "unreliability", "")] + [
         (
-            f"{point.budget:.10g}",
-            f"{point.cost:.10g}",
+            amount(point.budget),
+            amount(point.cost),
             str(point.num_selected),
             reliability_text(point.reliability, point.log_reliability),
             f"{point.unreliability:.6e}",
-            "" if point.status == "optimal" else f"not proven; bound {point.bound:.10g}",
+            ""
+            if point.status == "optimal"
+            else f"not proven; at least {point.unreliability_bound:.3e}",
         )
         for point in curve.points
     ]

@@ -15,8 +15,8 @@ Listener = Callable[[Run, Record], None]
 
 # Under the 30 s that Slurm leaves by default between SIGTERM and SIGKILL.
 _GRACE_SECONDS = 25
-_REMINDER_SECONDS = 0.5
-_POLL_SECONDS = 0.02
+_REMINDER_SECONDS = 0.5  # a worker misses a signal that comes just before its solve
+_POLL_SECONDS = 0.02  # short beside a worker's start-up
 
 
 def run_all(folder: Path, runs: Sequence[Run], jobs: int, on_record: Listener) -> None:

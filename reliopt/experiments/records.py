@@ -7,6 +7,7 @@ from typing import Any
 from reliopt.experiments.manifest import is_current, load_manifest
 from reliopt.experiments.runs import Run
 from reliopt.files import to_json, write_atomically
+from reliopt.result import FORMAT_VERSION
 
 Record = dict[str, Any]
 
@@ -70,7 +71,7 @@ def reconcile(folder: Path, run: Run) -> None:
 def failure(run: Run, error: str, seconds: float | None) -> Record:
     """What stands for the result of a run that gave none: it claims nothing."""
     return {
-        "version": 1,
+        "version": FORMAT_VERSION,
         "status": "failed",
         "error": error,
         "selected": None,

@@ -9,10 +9,9 @@ from reliopt import formats
 from reliopt.errors import InputError
 from reliopt.experiments.manifest import Entry
 from reliopt.experiments.runs import Run, instance_hash
+from reliopt.formats.choices import SIDE_TABLES
 from reliopt.instance import Instance
 from reliopt.tasks.overrides import with_limits
-
-_SIDE_TABLES = ("nodes", "risks")  # the reading options that are files
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ def relative_path(folder: Path, path: Path) -> str:
 
 def stored_reading(folder: Path, reading: dict[str, Any]) -> dict[str, Any]:
     """The options, with the tables that they name relative to the batch, like the source."""
-    tables = [name for name in _SIDE_TABLES if name in reading]
+    tables = [name for name in SIDE_TABLES if name in reading]
     return reading | {name: relative_path(folder, Path(reading[name])) for name in tables}
 
 
@@ -43,7 +42,7 @@ def source_path(folder: Path, entry: Entry) -> Path:
 def has_changed(folder: Path, entry: Entry) -> bool:
     """Whether the entry's files now hold another problem. If one is gone, none has changed."""
     path, reading = source_path(folder, entry), entry.reading
-    tables = {name: _resolved(folder, reading[name]) for name in _SIDE_TABLES if name in reading}
+    tables = {name: _resolved(folder, reading[name]) for name in SIDE_TABLES if name in reading}
     if not all(map(os.path.isfile, [path, *tables.values()])):
         return False
     reading = reading | tables

@@ -4,8 +4,8 @@ A reader in `tables/`, `workbooks/`, `graphs/` or `maps/` gives a raw network. `
 what its columns mean and drafts the instance, and `assembly` adds `failures/` and checks the whole.
 """
 
-from reliopt.formats.design import read_design
 from reliopt.formats.reader import read, read_sites
+from reliopt.formats.result_json import read_design
 from reliopt.formats.writer import write
 
 __all__ = ["read", "read_design", "read_sites", "write"]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.directions import check_directions, merge_directions
 from reliopt.formats.attributes.raw import RawNetwork, Row, Table
@@ -12,11 +11,12 @@ from reliopt.formats.decoding import naming, read_bytes, text_of
 from reliopt.formats.detection import format_of, is_workbook
 from reliopt.formats.draft import Draft
 from reliopt.formats.failures import nodes, risks
-from reliopt.formats.notes import listed, warn
+from reliopt.formats.notes import warn
 from reliopt.formats.syntax.json_text import parse_json
 from reliopt.formats.tables import side_tables
 from reliopt.formats.tables.grid import text_grid
 from reliopt.graph.connectivity import Components
+from reliopt.phrases import listed, shown
 
 
 def complete(draft: Draft, raw: RawNetwork | None, choices: Choices, notes: list[str]) -> None:
@@ -61,12 +61,12 @@ def check_connected(draft: Draft, notes: list[str]) -> None:
         pieces.setdefault(components.find(index[name]), []).append(name)
     if len(pieces) > 1:
         *rest, largest = sorted(pieces.values(), key=len)
+        apart = [name for piece in rest for name in piece]
         warn(
             notes,
             f"the network falls apart into {len(pieces):,} pieces even with every link: nothing "
-            "joins "
-            f"{listed((name for piece in rest for name in piece), 5)} to {shown(largest[0])}; "
-            "check the names, or say which nodes matter with --terminal",
+            f"joins {listed(apart, 5)} to {shown(largest[0])}; check the names, or say which nodes "
+            "matter with --terminal",
         )
 
 

@@ -4,12 +4,15 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from reliopt.elements import Node, Risk, as_flag, as_names, shown
+from reliopt.elements import Node, Risk
 from reliopt.errors import InputError
 from reliopt.files import PathLike
+from reliopt.phrases import shown
+from reliopt.validation import as_flag, as_names
 
 BOTH_WAYS = ("merge", "keep")
 FIRST_LINES = ("counts", "link")
+SIDE_TABLES = ("nodes", "risks")  # the choices that are files
 
 _TEXTS = ("p_attr", "q_attr", "cost_attr", "node_p_attr", "node_q_attr", "risk_attr", "sheet")
 
@@ -61,7 +64,7 @@ class Choices:
         for option in _TEXTS:
             if not isinstance(name := getattr(self, option), str | None):
                 raise InputError(f"{option} must be a name, not {shown(name)}")
-        for option in ("nodes", "risks"):
+        for option in SIDE_TABLES:
             if not isinstance(path := getattr(self, option), str | os.PathLike | None):
                 raise InputError(f"{option} must be the path of a table, not {shown(path)}")
         for option, words in (("both_ways", BOTH_WAYS), ("first_line", FIRST_LINES)):

@@ -6,10 +6,10 @@ import os
 import re
 from collections.abc import Iterator
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.files import PathLike
 from reliopt.formats import sizes
+from reliopt.phrases import shown
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -85,7 +85,7 @@ _BY_EXTENSION = {
     **{".json": "json", ".geojson": "json", ".graphml": "xml", ".xml": "xml"},
     **{".gml": "gml", ".tgf": "tgf"},
 }
-_HEAD = 20_000
+_HEAD = 20_000  # characters in which a format has to show itself, so that a large file is quick
 
 
 def is_workbook(data: bytes) -> bool:
@@ -141,10 +141,7 @@ def _is_tagged(lines: list[list[str]]) -> bool:
     are_numbered = all(words[1].isdigit() and words[2].isdigit() for words in links)
     is_declared = any(words[0] in ("p", "T") for words in lines)
     is_no_list = any(len(words) > 3 or words[2] not in ("0", "1") for words in links)
-    has_header = lines[0][0] not in ("c", "p", "T", "t", "n", "e", "E", "a") or lines[0][:2] == [
-        "a",
-        "b",
-    ]
+    has_header = lines[0][0] not in "cpTtneEa" or lines[0][:2] == ["a", "b"]
     return (are_numbered or is_declared) and is_no_list and not has_header
 
 

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from reliopt.elements import Constraint, Edge, Node, Risk, shown
+from reliopt.elements import Constraint, Edge, Node, Risk
 from reliopt.formats.attributes.raw import RawLink
 from reliopt.instance import Instance
+from reliopt.phrases import shown
 
 
 class Origin(NamedTuple):

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from reliopt.elements import Edge, Node, shown
+from reliopt.elements import Edge, Node
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.choices import Choices
@@ -20,6 +20,7 @@ from reliopt.formats.records import (
 )
 from reliopt.formats.syntax.json_text import check_version
 from reliopt.instance import Instance
+from reliopt.phrases import shown
 
 # Version 2 adds the failure model. Without one, an instance is written as release 1 reads it.
 VERSION = 2

@@ -6,7 +6,6 @@ from typing import Any
 
 import networkx as nx
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import assembly
 from reliopt.formats.attributes.edits import EXPORTED, exported_chances
@@ -15,8 +14,14 @@ from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.choices import Choices
 from reliopt.formats.design import design_of
 from reliopt.formats.notes import warn, warnings_among
-from reliopt.formats.records import constraint_record, network_record, node_records, present
+from reliopt.formats.records import (
+    constraints_record,
+    network_record,
+    node_records,
+    present,
+)
 from reliopt.instance import Instance
+from reliopt.phrases import shown
 
 
 def from_graph(
@@ -59,13 +64,10 @@ def from_graph(
 def to_graph(instance: Instance, selected: Iterable[str] | None) -> nx.MultiGraph:
     """Every node, and the `selected` edges; with None, all edges and the limits."""
     if selected is not None:
-        wanted = set(selected)
-        if unknown := wanted.difference(edge.id for edge in instance.edges):
-            raise InputError(f"selected: no edge has the id {min(map(shown, unknown))}")
-        instance = replace(design_of(instance, wanted), nodes=instance.nodes)
+        instance = replace(design_of(instance, selected), nodes=instance.nodes)
     graph = nx.MultiGraph()
     graph.graph.update(_spread(instance.meta), **network_record(instance))
-    graph.graph.update(present(constraints=[*map(constraint_record, instance.constraints)] or None))
+    graph.graph.update(constraints_record(instance))
     graph.graph[EXPORTED] = exported_chances(instance)
     keys: dict[str, Hashable] = {n.id: n.id if n.key is None else n.key for n in instance.nodes}
     graph.add_nodes_from(

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.files import PathLike
 from reliopt.formats.choices import Choices, flag
@@ -18,6 +17,7 @@ from reliopt.formats.notes import warn, warnings_among
 from reliopt.formats.spelling import lookalikes
 from reliopt.formats.syntax.json_text import parse_json
 from reliopt.instance import Instance
+from reliopt.phrases import shown
 
 if TYPE_CHECKING:
     from reliopt.formats.attributes.raw import RawNetwork
@@ -99,10 +99,7 @@ def parse(
     kind, source = _source(data, extension, choices, notes)
     for option, kinds in _ONLY_FOR.items():
         if getattr(choices, option) is not None and kind not in kinds:
-            warn(
-                notes,
-                f"{flag(option)} is not used, as the file is no {kinds[0]}",
-            )
+            warn(notes, f"{flag(option)} is not used, as the file is no {kinds[0]}")
     raw = None
     if kind == "instance":
         instance, unrated = instance_from(source, choices, is_whole)

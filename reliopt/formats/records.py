@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
-from reliopt.elements import Constraint, Edge, Node, Risk, closest, shown
+from reliopt.elements import Constraint, Edge, Node, Risk
 from reliopt.errors import InputError
 from reliopt.instance import Instance
+from reliopt.phrases import closest, shown
 
 LIMITS = ("max_edges", "budget", "constraints")
 # A graph with this attribute set means its nodes' probabilities to be used.
@@ -54,6 +55,11 @@ def constraint_record(constraint: Constraint) -> dict[str, Any]:
         rhs=constraint.rhs,
         meta=constraint.meta,
     )
+
+
+def constraints_record(instance: Instance) -> dict[str, Any]:
+    """What a format with lists adds to `network_record`."""
+    return present(constraints=[*map(constraint_record, instance.constraints)] or None)
 
 
 def risk_from(record: Any, default_q: float | None = None) -> Risk:

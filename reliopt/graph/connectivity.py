@@ -41,6 +41,28 @@ class Components:
         return sorted(pieces.values(), key=len, reverse=True)
 
 
+def neighbours_of(num_nodes: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
+    neighbours: list[list[int]] = [[] for _ in range(num_nodes)]
+    for u, v in pairs:
+        neighbours[u].append(v)
+        neighbours[v].append(u)
+    return neighbours
+
+
+def breadth_first(neighbours: list[list[int]], sources: list[int]) -> tuple[list[int], list[int]]:
+    """The nodes that are reached, in order, and each node's distance, or −1 if it is not."""
+    hops = [-1] * len(neighbours)
+    order = list(sources)
+    for node in sources:
+        hops[node] = 0
+    for node in order:
+        for other in neighbours[node]:
+            if hops[other] < 0:
+                hops[other] = hops[node] + 1
+                order.append(other)
+    return order, hops
+
+
 def blocks(ends: Ends) -> list[list[int]]:
     """The edges of each biconnected block (Hopcroft and Tarjan). Loops are in none."""
     incident: dict[int, list[tuple[int, int]]] = {}

@@ -5,15 +5,16 @@ from itertools import chain
 from typing import NamedTuple
 
 from reliopt.graph.beam import beam_order
+from reliopt.graph.connectivity import breadth_first, neighbours_of
 from reliopt.graph.decomposition import Link
 from reliopt.graph.greedy import greedy_order
 from reliopt.graph.partitions import boundary_sizes, count_partitions, work_by_width
-from reliopt.kernels import Check, is_loaded
+from reliopt.kernels import Check, is_loaded, unchecked
 
 NARROW = 14  # a sweep this wide is always tried
 LONGEST_SEARCH = 2e7  # in partitions that take as long: a second or two
 
-_QUICK_TRIES, _MOST_TRIES = 8, 256
+_QUICK_TRIES, _MOST_TRIES = 8, 256  # starts of the greedy order: at first, and for a large sweep
 _QUICK_LINKS = 4_000  # the greedy order's first tries take in about so many links in all
 _COMPILED_LINKS = 100_000  # and with more than these they are worth loading Numba
 _LARGE_SWEEP = 3e7  # partitions; a sweep like this loads Numba anyway
@@ -35,7 +36,7 @@ class Order(NamedTuple):
 def sweep_order(
     core: list[Link],
     effort: float = 1.0,
-    check: Check = lambda _: None,
+    check: Check = unchecked,
     groups: Sequence[Collection[int]] = (),
     longest: float = LONGEST_SEARCH,
 ) -> Order:
@@ -109,11 +110,8 @@ def _searched(
         consider(graph.greedy(tries, True, check)[0])
 
     size, beam = graph.num_nodes, 2
-    neighbours: list[list[int]] = [[] for _ in range(size)]
-    for u, v in graph.pairs:
-        neighbours[u].append(v)
-        neighbours[v].append(u)
-    rim = _breadth_first(neighbours, _breadth_first(neighbours, 0)[-1])
+    neighbours = neighbours_of(size, graph.pairs)
+    rim = _outwards(neighbours, _outwards(neighbours, 0)[-1])
     consider(graph.links_by_node(rim))
     while True:
         cost, widest = _BEAM_COST * beam * size, max(NARROW, max(sizes) + 1)
@@ -129,11 +127,7 @@ def _searched(
         beam *= 4
 
 
-def _breadth_first(neighbours: list[list[int]], start: int) -> list[int]:
+def _outwards(neighbours: list[list[int]], start: int) -> list[int]:
     """Those that cannot be reached come last."""
-    order, seen = [start], {start}
-    for node in order:
-        fresh = [other for other in neighbours[node] if other not in seen]
-        seen.update(fresh)
-        order.extend(fresh)
-    return order + [node for node in range(len(neighbours)) if node not in seen]
+    order, hops = breadth_first(neighbours, [start])
+    return order + [node for node, distance in enumerate(hops) if distance < 0]

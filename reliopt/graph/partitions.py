@@ -10,6 +10,14 @@ GROWTH = 3.6  # about how many times more partitions one more boundary node brin
 _WIDEST = 150  # wider boundaries count as this wide, so that nothing overflows
 
 
+def leaving_times(links: list[Link]) -> dict[int, int]:
+    """When each node leaves the boundary: twice its last link's position, plus 1 as its v."""
+    leaves_at = {}
+    for position, (u, v, _) in enumerate(links):
+        leaves_at[u], leaves_at[v] = 2 * position, 2 * position + 1
+    return leaves_at
+
+
 def boundary_sizes(links: list[Link]) -> list[int]:
     """How many nodes are on the boundary while each link is taken in."""
     last = {node: position for position, link in enumerate(links) for node in link[:2]}
@@ -33,9 +41,7 @@ def count_partitions(links: list[Link]) -> float:
     A boundary node is on its own, or is attached by one of its links to nodes that leave before
     it. Where many nodes have few such links, that allows far fewer partitions than the width.
     """
-    leaves_at = {}
-    for position, (u, v, _) in enumerate(links):
-        leaves_at[u], leaves_at[v] = 2 * position, 2 * position + 1
+    leaves_at = leaving_times(links)
     choices: dict[int, int] = {}
     log_ways = total = 0.0
     log_bell = _log_bell_numbers()

@@ -15,10 +15,11 @@ from reliopt.search.state import Search
 
 # In partitions of the candidates' sweep, which count more where each node of a tree sweeps them.
 _QUICK = 5_000  # up to here the sweep ends before the compiled search has been loaded
-_HOPELESS = 2_000_000
-_FACTOR_FOR_ROWS = 20
+_HOPELESS = 2_000_000  # from here on the sweep is not expected to end within a time limit
+_FACTOR_FOR_ROWS = 20  # with constraints there is no dominance, and there may be a tree
 
 _WORK_A_PARTITION = 25_000  # about a tenth of what the sweep takes, if it ends at all
+# Some seconds of local search, before a sweep that was asked for by name.
 _MOST_WORK_TO_START = 3 * 10**9
 _GAINING = 0.8  # twice the work has to leave no more than this of the gap
 
@@ -30,7 +31,7 @@ def is_demanding(problem: Problem) -> bool:
 
 def ample_budget(problem: Problem) -> float:
     """What the cheapest design and a second tree beside it cost. Then few cuts have two links."""
-    first = problem.cheapest_design()
+    first = problem.cheapest_design
     rest = sorted((e for e, on in enumerate(first) if not on), key=problem.costs.__getitem__)
     return problem.cost(first) + problem.cost(problem.connect(bytes(len(first)), rest))
 
@@ -42,7 +43,7 @@ def _size(problem: Problem) -> float:
 def run_general(search: Search, method: Method) -> None:
     """Run a method that takes any graph. The search's `method` is then the last one that ran."""
     problem = search.problem
-    search.consider(problem.cheapest_design())
+    search.consider(problem.cheapest_design)
     if search.settle(useful_edges(problem)):
         return
     if not (method.sweeps_candidates and is_demanding(problem)):
@@ -86,8 +87,9 @@ def _run_both(search: Search, method: Method, size: float) -> None:
 
 def _explore(search: Search, work: float) -> None:
     from reliopt.methods.local_search.explorer import Explorer
+    from reliopt.search.scenarios import scenarios_of
 
-    explorer = Explorer(search)
+    explorer = Explorer(search, scenarios_of(search.problem))
     for _ in explorer.explore():
         search.check()
         if search.is_closed or (explorer.runs and explorer.work >= min(work, search.effort)):

@@ -5,10 +5,10 @@ from dataclasses import replace
 from importlib import import_module
 from math import inf
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.instance import Instance
 from reliopt.methods.branch_and_cut.families import CUT_FAMILIES
+from reliopt.phrases import first_few, shown
 from reliopt.search.method import Method
 from reliopt.search.options import Options
 from reliopt.search.problem import Problem
@@ -134,10 +134,9 @@ def refusal(method: Method, problem: Problem) -> str | None:
         )
     if method.needs_series_parallel and problem.network.is_connected and problem.tree.cores:
         nodes = sorted({node for link in problem.tree.cores[0] for node in link[:2]})
-        names = ", ".join(problem.instance.nodes[node].id for node in nodes[:8])
-        more = f" and {len(nodes) - 8} more" if len(nodes) > 8 else ""
+        names = first_few((problem.instance.nodes[node].id for node in nodes), 8)
         return (
             f"method {method.name} needs a series-parallel graph (no K4 minor), but the part on "
-            f"the nodes {names}{more} does not reduce; --method auto takes any graph"
+            f"the nodes {names} does not reduce; --method auto takes any graph"
         )
     return None

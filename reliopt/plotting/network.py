@@ -6,9 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reliopt.elements import Edge, shown
-from reliopt.errors import InputError
-from reliopt.instance import Instance
+from reliopt.instance import Instance, selected_edges
 from reliopt.plotting.canvas import INK, Canvas
 from reliopt.plotting.marks import mark_nodes, mark_risks
 
@@ -50,13 +48,6 @@ def plot_network(
     mark_risks(canvas)
     mark_nodes(canvas)
     return canvas.finish(title, legend_columns=3 if instance.failure_model else 4)
-
-
-def selected_edges(instance: Instance, selected: Iterable[str]) -> list[Edge]:
-    chosen = set(selected)
-    if unknown := chosen.difference(edge.id for edge in instance.edges):
-        raise InputError(f"selected: no edge has the id {min(map(shown, unknown))}")
-    return [edge for edge in instance.edges if edge.id in chosen]
 
 
 def _kinds(instance: Instance, selected: Iterable[str] | None) -> list[str]:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliopt.arrays import Floats
+from reliopt.graph.connectivity import breadth_first, neighbours_of
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Nodes times pivots, and that times rounds: they bound memory and time on large networks.
@@ -14,28 +15,11 @@ _WORK = 25_000_000
 def layout(given: Floats, links: list[tuple[int, int]]) -> Floats:
     """A position for every node. `given` has a row for each, of NaN where it has none."""
     pairs = sorted({(min(link), max(link)) for link in links if link[0] != link[1]})
-    neighbours: list[list[int]] = [[] for _ in given]
-    for u, v in pairs:
-        neighbours[u].append(v)
-        neighbours[v].append(u)
+    neighbours = neighbours_of(len(given), pairs)
     known = given[~np.isnan(given[:, 0])]
     if len(known) and np.ptp(known, axis=0).any():
         return _around_known(given, neighbours)
     return _by_stress(neighbours, np.array(pairs, dtype=int).reshape(-1, 2))
-
-
-def _hops(neighbours: list[list[int]], sources: list[int]) -> tuple[list[int], list[int]]:
-    """The nodes in breadth-first order, and each node's distance, or -1 if it is not reached."""
-    hops = [-1] * len(neighbours)
-    order = list(sources)
-    for node in sources:
-        hops[node] = 0
-    for node in order:
-        for other in neighbours[node]:
-            if hops[other] < 0:
-                hops[other] = hops[node] + 1
-                order.append(other)
-    return order, hops
 
 
 def _around_known(given: Floats, neighbours: list[list[int]]) -> Floats:
@@ -44,7 +28,7 @@ def _around_known(given: Floats, neighbours: list[list[int]]) -> Floats:
     is_known = ~np.isnan(given[:, 0])
     low, span = given[is_known].min(axis=0), np.ptp(given[is_known], axis=0)
     step = span.max() * min(0.12, 0.45 / np.sqrt(len(given)))
-    order, hops = _hops(neighbours, np.flatnonzero(is_known).tolist())
+    order, hops = breadth_first(neighbours, np.flatnonzero(is_known).tolist())
     for turn, node in enumerate(order[is_known.sum() :]):
         angle = turn * _GOLDEN_ANGLE
         centre = np.nanmean(points[neighbours[node]], axis=0)
@@ -82,7 +66,7 @@ def _pivots(neighbours: list[list[int]], count: int) -> tuple[list[int], Floats]
     nearest = np.full(len(neighbours), np.inf)
     for _ in range(count):
         pivots.append(int(nearest.argmax()))
-        column = np.array(_hops(neighbours, pivots[-1:])[1], dtype=float)
+        column = np.array(breadth_first(neighbours, pivots[-1:])[1], dtype=float)
         columns.append(column)
         nearest = np.minimum(nearest, np.where(column < 0, np.inf, column))
     hops = np.column_stack(columns)

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 # For each method a value a run, or None where the run never reaches any.
 Profiles = Mapping[Style, Sequence[float | None]]
 
-_SHORTEST_TIME = 1e-3
-_SMALLEST_GAP = 1e-4
+_SHORTEST_TIME = 1e-3  # seconds; the axis starts under the fastest method's times
+_SMALLEST_GAP = 1e-4  # the paper's methods stop there
 
 
 def plot_time_profile(times: Profiles, longest: float, ax: "Axes") -> None:

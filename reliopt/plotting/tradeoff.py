@@ -3,6 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from reliopt.reliability.losses import MOST_EXPONENT
 from reliopt.tasks.tradeoff import Tradeoff
 
 
@@ -11,7 +12,7 @@ def plot_tradeoff(curve: Tradeoff, ax: Axes | None = None) -> Figure:
     ax = ax or Figure(figsize=(7, 4.2)).subplots()
     points = curve.points
     has_nines = bool(points) and all(0 < point.unreliability < 0.1 for point in points)
-    underflows = any(point.log_reliability < -700 for point in points)
+    underflows = any(point.log_reliability < -MOST_EXPONENT for point in points)
     if has_nines:
         field, label = "unreliability", "probability of being disconnected"
         ax.set_yscale("log")
@@ -28,7 +29,13 @@ def plot_tradeoff(curve: Tradeoff, ax: Axes | None = None) -> Figure:
         markersize=4,
     )
     kind = "every step" if curve.is_exact else f"{len(points)} budgets"
-    title = f"Best design by budget ({kind})" if curve.status == "optimal" else curve.status
+    title = f"Best design by budget ({kind})"
+    if curve.status != "optimal":
+        title = f"Best design found by budget ({kind})" if points else curve.status
+    if unproven := [point for point in points if point.status != "optimal" and not underflows]:
+        bounds = [point.unreliability_bound if has_nines else point.bound for point in unproven]
+        ax.plot([point.budget for point in unproven], bounds, "_", markersize=10)
+        ax.legend(["design", "proven bound, where the search is open"], frameon=False)
     ax.set(xlabel="budget", ylabel=label, title=title)
     ax.grid(alpha=0.3)
     assert isinstance(ax.figure, Figure)

@@ -2,34 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Protocol
 
 from matplotlib.figure import Figure
 
 from reliopt.arrays import Floats
-from reliopt.instance import Instance
+from reliopt.instance import Instance, selected_edges
+from reliopt.phrases import first_few
 from reliopt.plotting.canvas import Canvas, printable
 from reliopt.plotting.marks import draw_band, mark_nodes
-from reliopt.plotting.network import selected_edges
+from reliopt.tasks.evaluation import CutSet, members_of
 
 # One for each rank that is marked. The numbers tell the ranks apart in grey print.
 _COLOURS = ("#c4001a", "#d55e00", "#a67c00", "#b0479a", "#6a4fc9", "#0072b2", "#00835f", "#6b4a2b")
 _MOST_NAMES = 3  # of a list in the legend
-
-
-class CutSet(Protocol):
-    """What fails together, how likely that is, and who is then cut off. All are ids."""
-
-    @property
-    def edges(self) -> Sequence[str]: ...
-    @property
-    def nodes(self) -> Sequence[str]: ...
-    @property
-    def risks(self) -> Sequence[str]: ...
-    @property
-    def probability(self) -> float: ...
-    @property
-    def cut_off(self) -> Sequence[str]: ...
 
 
 def plot_weakest(
@@ -86,11 +71,9 @@ def _number(canvas: Canvas, point: Floats, ranks: list[int], offset: tuple[int, 
 
 
 def _describe(cut: CutSet) -> str:
-    failed = [*cut.edges, *(f"node {n}" for n in cut.nodes), *(f"risk {r}" for r in cut.risks)]
-    text = f"{_listed(failed) or 'no failure'} (probability {cut.probability:.2g})"
+    text = f"{_listed(members_of(cut)) or 'no failure'} (probability {cut.probability:.2g})"
     return f"{text} cuts off {_listed(cut.cut_off)}" if cut.cut_off else text
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(printable(name, 24) for name in names[:_MOST_NAMES]) + more
+    return first_few((printable(name, 24) for name in names), _MOST_NAMES)

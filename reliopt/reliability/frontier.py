@@ -29,7 +29,7 @@ WORTH_COMPILING = 1_500_000
 STAGE_OVERHEAD = 200
 
 _BETWEEN_CHECKS = 1_000_000  # states: a few hundredths of a second
-_FIRST_CAPACITY = 2048
+_FIRST_CAPACITY = 2048  # states; small sweeps then never grow their buffers
 
 
 class Frontier:

@@ -11,15 +11,15 @@ import numpy as np
 
 from reliopt.arrays import Floats, Indices
 from reliopt.kernels import Check
+from reliopt.reliability.exact import reduced_loss
 from reliopt.reliability.frontier import Frontier
 from reliopt.reliability.network import Network
 from reliopt.reliability.parts import ABSENT, OUTER_RULES, UNUSABLE, State, combine
 from reliopt.reliability.passes import sweep_loss, sweep_surroundings
 from reliopt.reliability.sweep import Stage, last_stage
 from reliopt.reliability.valuation import Valuation
-from reliopt.reliability.value import reduced_loss
 
-_SAMPLES = 4
+_SAMPLES = 4  # whose slopes are averaged: each takes the time of a sweep and its way back
 _SAMPLE_WORK = 5_000_000  # states, all of which a sample keeps for its way back
 BYTES_OF_A_STATE = 48  # that is kept so, at most
 

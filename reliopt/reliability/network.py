@@ -12,7 +12,7 @@ from reliopt.graph.connectivity import Components, Ends
 from reliopt.graph.decomposition import Decomposition, decompose, decompose_by_roles
 from reliopt.graph.order import LONGEST_SEARCH
 from reliopt.instance import Instance
-from reliopt.kernels import Check
+from reliopt.kernels import Check, unchecked
 from reliopt.reliability.failures import Failures
 from reliopt.reliability.parts import State
 from reliopt.reliability.sweep import Sweep
@@ -25,10 +25,6 @@ ONE_PASS = 0.005
 
 # A value has no use for a shallow tree, unless it has more edges than this, whose rounding adds up.
 _LONG_CHAIN = 500
-
-
-def unchecked(_bytes_wanted: float) -> None:
-    """The check of a caller with no limits."""
 
 
 class Breadth(NamedTuple):

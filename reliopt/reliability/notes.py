@@ -1,13 +1,14 @@
 """What a number alone would not tell: that a network is apart, or that its terminals fail it."""
 
-from math import expm1, fsum, inf
+from math import fsum, inf
 
-from reliopt.elements import shown
 from reliopt.graph.connectivity import Components
+from reliopt.phrases import listed, percent
+from reliopt.reliability.losses import unreliability_of
 from reliopt.reliability.network import Network
 from reliopt.reliability.parts import closed_loss
 
-_NAMED_PIECES, _NAMED_NODES = 6, 5
+_NAMED_PIECES, _NAMED_NODES = 6, 5  # so that the note stays a few lines long
 
 
 def pieces_apart(network: Network) -> list[list[int]]:
@@ -19,17 +20,14 @@ def pieces_apart(network: Network) -> list[list[int]]:
 
 
 def apart_note(network: Network, pieces: list[list[str]]) -> str:
-    listed = []
-    for piece in pieces[:_NAMED_PIECES]:
-        more = f" and {len(piece) - _NAMED_NODES} more" if len(piece) > _NAMED_NODES else ""
-        listed.append(", ".join(map(shown, piece[:_NAMED_NODES])) + more)
+    named = [listed(piece, _NAMED_NODES) for piece in pieces[:_NAMED_PIECES]]
     if len(pieces) > _NAMED_PIECES:
-        listed.append(f"and {len(pieces) - _NAMED_PIECES} more pieces")
+        named.append(f"and {len(pieces) - _NAMED_PIECES} more pieces")
     has_all = len(network.terminals) == network.num_nodes
     links = "every link up" if all(p for _, _, p in network.states) else "every link up that can be"
     return (
         f"{'The network is' if has_all else 'The terminals are'} apart even with {links}, "
-        f"in {len(pieces)} pieces: {'; '.join(listed)}."
+        f"in {len(pieces)} pieces: {'; '.join(named)}."
     )
 
 
@@ -38,13 +36,11 @@ def own_failure_notes(network: Network, loss: float) -> list[str]:
     if network.failures is None or loss == inf:
         return []
     states = network.element_states
-    own = -expm1(-fsum(closed_loss(states[element]) for element in network.failures.vital))
-    if not own > -expm1(-loss) / 2:
+    own = unreliability_of(fsum(closed_loss(states[element]) for element in network.failures.vital))
+    if not own > unreliability_of(loss) / 2:
         return []
-    share = 100 * own / -expm1(-loss)
-    percent = "over 99.9" if share > 99.9 else f"{share:.3g}"
     return [
         f"The terminals' own failures make an unreliability of {own:.4g}, which is "
-        f"{percent} % of the whole, and no design can remove it. --survivors asks only "
-        "that the terminals that are up stay connected."
+        f"{percent(own / unreliability_of(loss))} of the whole, and no design can remove it. "
+        "--survivors asks only that the terminals that are up stay connected."
     ]

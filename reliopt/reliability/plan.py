@@ -8,6 +8,7 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from reliopt.graph.decomposition import Link
+from reliopt.graph.partitions import leaving_times
 from reliopt.reliability.failures import Failures
 from reliopt.reliability.transitions import (
     CLOSE,
@@ -22,7 +23,7 @@ from reliopt.reliability.transitions import (
 )
 
 Operation = tuple[int, int, int, int, int]
-_BOTH, _JOINED = 0, 1
+_BOTH, _JOINED = 0, 1  # an operation is for both outcomes of a stage's part, or for its working
 
 
 class Plan(NamedTuple):
@@ -77,9 +78,7 @@ class _Planner:
         self._operations: list[Operation] = []
 
     def add_core(self, links: list[Link]) -> None:
-        leaves_at = {}
-        for position, (u, v, _) in enumerate(links):
-            leaves_at[u], leaves_at[v] = 2 * position, 2 * position + 1
+        leaves_at = leaving_times(links)
         self._leaves_at, self._last_to_leave = leaves_at, links[-1].v
         for position, link in enumerate(links):
             self._take_in(link, position)

@@ -32,7 +32,7 @@ CUT_OFF = -1  # the target of a state that has failed
 # has failed, and the sum of the states' masses, by which they are scaled.
 LOSS, LOST, SCALE = range(3)
 
-_MIX = 0x2545F4914F6CDD1D
+_MIX = 0x2545F4914F6CDD1D  # an odd multiplier with well mixed bits, for the hash
 
 
 class Buffers(NamedTuple):

@@ -16,9 +16,9 @@ from reliopt.reliability.parts import State
 from reliopt.reliability.plan import Plan, plan_sweep
 from reliopt.reliability.stepping import CUT_OFF, Targets
 
-MAX_PARTITIONS = 1_500_000
-MAX_STORED_PARTITIONS = 100_000_000
-MAX_SWEPT_PARTITIONS = 1_000_000_000
+MAX_PARTITIONS = 1_500_000  # at one stage, unless a caller has budgeted memory for more
+MAX_STORED_PARTITIONS = 100_000_000  # in all stages that are kept, at 8 bytes each
+MAX_SWEPT_PARTITIONS = 1_000_000_000  # in all stages of one value, which then takes about a minute
 
 _MISJUDGED = 4  # how many times too high the count of partitions is allowed to be
 

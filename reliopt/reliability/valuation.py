@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from reliopt.graph.order import LONGEST_SEARCH
-from reliopt.kernels import Check
+from reliopt.kernels import Check, unchecked
 from reliopt.reliability.bounded import Enclosure, Sample, Sweeper
-from reliopt.reliability.network import ONE_PASS, Design, Network, unchecked
-from reliopt.reliability.sweep import Sweep, TooWide
-from reliopt.reliability.value import (
+from reliopt.reliability.exact import (
     SAFE_LOSS,
     design_loss,
     has_one_tree,
     part_states,
     unswept_loss,
 )
+from reliopt.reliability.network import ONE_PASS, Design, Network
+from reliopt.reliability.sweep import Sweep, TooWide
 
 DESIGN_WORK = 4_000_000  # states: a tenth of a second if exact, and up to a second if not
 

@@ -8,10 +8,10 @@ from reliopt.reliability.sweep import MAX_PARTITIONS, MAX_SWEPT_PARTITIONS, TooW
 from reliopt.reliability.valuation import Valuation, Value
 
 _QUICK = 3e7  # partitions: an exact sweep this short needs no estimate to fall back on
-_FIRST_ROOM, _FIRST_SAMPLE_ROOM = 256, 128
+_FIRST_ROOM, _FIRST_SAMPLE_ROOM = 256, 128  # states: small, so that a first answer comes at once
 _ENOUGH_SAMPLES = 8  # for a standard error that a run may stop on
 _SAMPLE_GROWTH = 1.2  # slow, so that a time limit wastes little and many samples are pooled
-_PROOF_GROWTH = 4.0
+_PROOF_GROWTH = 4.0  # of the room, so that all earlier intervals cost a third of the last
 
 # For each state of room: its masses and table, each word of its keys, and the choice of states.
 _STATE_BYTES, _WORD_BYTES, _THINNING_BYTES = 80, 48, 160

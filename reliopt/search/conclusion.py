@@ -1,9 +1,10 @@
 """Turns a finished search into a result. Only here is a design called optimal."""
 
 from itertools import compress
-from math import exp, expm1, inf
+from math import exp, inf
 from typing import Any
 
+from reliopt.reliability.losses import relative_gap, unreliability_of
 from reliopt.reliability.network import Design
 from reliopt.reliability.notes import own_failure_notes
 from reliopt.result import Result, Status
@@ -22,14 +23,14 @@ def reliability_fields(loss: float) -> dict[str, Any]:
     """The three ways in which a reliability is reported, each to full precision."""
     return {
         "reliability": exp(-loss),
-        "unreliability": -expm1(-loss) + 0.0,
+        "unreliability": unreliability_of(loss),
         "log_reliability": None if loss == inf else 0.0 - loss,
     }
 
 
 def unreliability_gap(loss: float, bound: float) -> float:
     """The share of the unreliability that a better design could still remove."""
-    return max(1 - expm1(-bound) / expm1(-loss), 0.0) if loss else 0.0
+    return max(1 - unreliability_of(bound) / unreliability_of(loss), 0.0) if loss else 0.0
 
 
 def bound_fields(loss: float, bound: float) -> dict[str, Any]:
@@ -37,14 +38,9 @@ def bound_fields(loss: float, bound: float) -> dict[str, Any]:
     bound = min(bound, loss)
     return {
         "bound": exp(-bound),
-        "unreliability_bound": -expm1(-bound) + 0.0,
+        "unreliability_bound": unreliability_of(bound),
         "unreliability_gap": None if loss == inf else unreliability_gap(loss, bound),
     }
-
-
-def percent(share: float) -> str:
-    """Three digits, and never a 100 that is only rounding."""
-    return "over 99.9 %" if 0.999 < share < 1 else f"{100 * share:.3g} %"
 
 
 def unfinished_status(watch: Watch) -> Status:
@@ -68,10 +64,10 @@ def conclude(search: Search, is_proven: bool | None = None) -> Result:
     if design is not None:
         figures = reliability_fields(search.loss) | {
             "selected": [edge.id for edge in compress(problem.instance.edges, design)],
-            "gap": expm1(min(search.loss - bound, 700)),
+            "gap": relative_gap(search.loss, bound),
             "cost": problem.cost(design),
             "is_exact": search.value.is_exact,
-            "unreliability_interval": [-expm1(-end) + 0.0 for end in search.value[:2]],
+            "unreliability_interval": [unreliability_of(end) for end in search.value[:2]],
         }
         notes += own_failure_notes(problem.network, search.loss)
         if not search.value.is_exact:
@@ -98,7 +94,7 @@ def _cannot_fail(problem: Problem, design: Design) -> bool:
 
 
 def _warn_of_many_nines(loss: float, bound: float) -> list[str]:
-    found, least = -expm1(-loss), -expm1(-bound) + 0.0
+    found, least = unreliability_of(loss), unreliability_of(bound)
     if found - least <= _NOTABLE_GAP * found:
         return []
     return [

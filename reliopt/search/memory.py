@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+from functools import cache
 
 MEGABYTE = 2**20
 
@@ -20,15 +21,25 @@ def memory_in_use() -> int:
     return 0
 
 
-def memory_available() -> float:
+def megabytes_allowed(asked: float | None, share: float, most: float) -> float:
+    """The user's limit, or else a share of what there is, but no more than `most`."""
+    return min(share * _memory_available() / MEGABYTE, most) if asked is None else asked
+
+
+def _memory_available() -> float:
     """The least of the machine's memory, a container's limit and `ulimit -v`."""
     if sys.platform == "win32":
         return float("inf")
     import resource
 
+    sizes = [*_machine_limits(), resource.getrlimit(resource.RLIMIT_AS)[0]]
+    return min(size for size in sizes if size > 0)
+
+
+@cache  # Looking them up takes as long as evaluating a small network.
+def _machine_limits() -> list[int]:
     sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    sizes.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     for path in _CGROUP_LIMITS:
         with contextlib.suppress(OSError, ValueError), open(path, "rb") as file:
             sizes.append(int(file.read()))
-    return min(size for size in sizes if size > 0)
+    return sizes

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from reliopt.elements import as_count, as_number
 from reliopt.files import PathLike
+from reliopt.validation import as_count, as_number
 
 
 @dataclass(frozen=True, kw_only=True)

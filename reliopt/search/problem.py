@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import compress
 from math import fsum, inf, log
 
@@ -9,13 +10,14 @@ from reliopt.graph.connectivity import Components
 from reliopt.graph.decomposition import Decomposition
 from reliopt.graph.steiner import SteinerTree, steiner_tree
 from reliopt.instance import Instance
-from reliopt.kernels import Check
+from reliopt.kernels import Check, unchecked
+from reliopt.reliability.exact import design_loss
 from reliopt.reliability.failures import Failures
 from reliopt.reliability.network import Design, Network
-from reliopt.reliability.value import design_loss
 from reliopt.search.rows import Row, constraint_rows, limit_rows
 
 _PATH_ERROR = 2**-52  # of a sum, for each of its terms
+_SURE = 1500.0  # the strength of an edge that cannot fail: its exp is 0 on any scale
 
 
 class Problem:
@@ -25,7 +27,7 @@ class Problem:
     cannot. `check` may stop the evaluation of a design that is not series-parallel.
     """
 
-    def __init__(self, instance: Instance, check: Check = lambda _: None) -> None:
+    def __init__(self, instance: Instance, check: Check = unchecked) -> None:
         self._check = check
         self.instance, self.network = instance, Network.of(instance)
         edges = instance.edges
@@ -46,6 +48,11 @@ class Problem:
     @property
     def rows(self) -> list[Row]:
         return self.limits + self.constraints
+
+    @cached_property
+    def strengths(self) -> list[float]:
+        """−log q of each edge."""
+        return [-log(q) if q else _SURE for _, q, _ in self.states]
 
     @property
     def tree(self) -> Decomposition:
@@ -103,6 +110,7 @@ class Problem:
     def connects(self, design: Design) -> bool:
         return len(set(map(self.components(design).find, self.terminals))) <= 1
 
+    @cached_property
     def cheapest_design(self) -> Design:
         """`lightest_design` by cost."""
         return self.lightest_design(dict(enumerate(self.costs)))

@@ -1,47 +1,77 @@
-"""Rows of progress on standard error while a solve runs."""
+"""Rows of progress on standard error while a solve or an evaluation runs."""
 
 import contextlib
 import sys
-from math import exp, expm1
+from math import exp, inf
 
-from reliopt.search.conclusion import percent, unreliability_gap
+from reliopt.phrases import percent
+from reliopt.reliability.losses import unreliability_of
+from reliopt.reliability.valuation import Valuation
+from reliopt.search.conclusion import unreliability_gap
 from reliopt.search.state import Search
+from reliopt.search.watch import Watch
 
-_FIRST_ROW = 1.0
-_ROW_EVERY = 2.0
-_ROW = "{:>9} {:>10} {:>16} {:>14} {:>14} {:>10}"
+_FIRST_ROW, _ROW_EVERY = 1.0, 2.0  # seconds: quick work is silent, and a minute's fits a screen
 
 
-class ProgressPrinter:
-    """Silent for a quick solve; a header and then a row every few seconds for a long one."""
+class _Rows:
+    """A header and then a row every few seconds. `columns` gives each one's width."""
+
+    def __init__(self, columns: dict[str, int]) -> None:
+        self._columns = {"time": 9} | columns
+        self.next_at, self.has_begun = _FIRST_ROW, False
+
+    def write(self, seconds: float, *cells: object) -> None:
+        rows = [[f"{seconds:.1f} s", *cells]]
+        if not self.has_begun:
+            rows.insert(0, list(self._columns))
+        self.next_at, self.has_begun = seconds + _ROW_EVERY, True
+        # A terminal that has gone away is no reason to lose the work.
+        with contextlib.suppress(OSError):
+            for row in rows:
+                texts = (f"{cell:>{width}}" for cell, width in zip(row, self._columns.values()))
+                print(*texts, file=sys.stderr, flush=True)
+
+
+class SearchProgress:
+    """The best design of a search, and its bound."""
 
     def __init__(self) -> None:
-        self._next_row = _FIRST_ROW
-        self._has_header = False
+        self._rows = _Rows(
+            {"nodes": 10, "incumbent": 16, "unreliability": 14, "bound on it": 14, "gap": 10}
+        )
 
     def tick(self, search: Search) -> None:
-        if search.watch.seconds >= self._next_row:
-            self._print_row(search)
+        if search.watch.seconds >= self._rows.next_at:
+            self._write(search)
 
     def finish(self, search: Search) -> None:
-        if self._has_header:
-            self._print_row(search)
+        if self._rows.has_begun:
+            self._write(search)
 
-    def _print_row(self, search: Search) -> None:
-        seconds = search.watch.seconds
-        self._next_row = seconds + _ROW_EVERY
+    def _write(self, search: Search) -> None:
         loss, bound = search.loss, min(search.bound, search.loss)
-        cells = ["-", "-", f"{-expm1(-bound) + 0.0:.6g}", "-"]
+        cells = ["-", "-", f"{unreliability_of(bound):.6g}", "-"]
         if search.design is not None:
-            cells[:2] = f"{exp(-loss):.10g}", f"{-expm1(-loss) + 0.0:.6g}"
+            cells[:2] = f"{exp(-loss):.10g}", f"{unreliability_of(loss):.6g}"
             cells[3] = percent(unreliability_gap(loss, bound))
-        if not self._has_header:
-            self._has_header = True
-            self._write("time", "nodes", "incumbent", "unreliability", "bound on it", "gap")
-        self._write(f"{seconds:.1f} s", search.nodes, *cells)
+        self._rows.write(search.watch.seconds, search.nodes, *cells)
 
-    @staticmethod
-    def _write(*cells: object) -> None:
-        # A terminal that has gone away is no reason to lose the solve.
-        with contextlib.suppress(OSError):
-            print(_ROW.format(*cells), file=sys.stderr, flush=True)
+
+class ValueProgress:
+    """The interval and the estimate of an evaluation."""
+
+    def __init__(self, valuation: Valuation, watch: Watch) -> None:
+        self._valuation, self._watch = valuation, watch
+        self._rows = _Rows({"at least": 15, "at most": 15, "unreliability": 15, "error": 9})
+
+    def tick(self) -> None:
+        if (seconds := self._watch.seconds) < self._rows.next_at:
+            return
+        value = self._valuation.value
+        cells = [f"{unreliability_of(end):.8g}" for end in (value.low, value.high)] + ["-", "-"]
+        if value.error < inf:
+            cells[2] = f"{unreliability_of(value.estimate):.8g}"
+            if 0 < value.estimate < inf:
+                cells[3] = f"{100 * value.error / value.estimate:.2g}%"
+        self._rows.write(seconds, *cells)

@@ -55,8 +55,8 @@ class Search:
         self.cuts: Counter[str] = Counter()
         self.stats: dict[str, Any] = {}
         self.notes: list[str] = []
-        # A method that can leave off does so after this much work, in about nanoseconds, and
-        # keeps in `paused` what it needs to go on.
+        # The work that is allowed, in about nanoseconds. A method that can leave off then does,
+        # and keeps in `paused` what it needs to go on.
         self.effort = inf
         self.paused: Any = None
         self._asked_gap = options.gap

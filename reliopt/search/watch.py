@@ -72,9 +72,6 @@ class Watch:
                 return part.reason
         return None
 
-    def interrupt(self) -> None:
-        self._interruption.request()
-
     def end_slice(self, reason: str) -> None:
         """Stop the innermost slice, or the call if there is none."""
         self._slices[-1].reason = self._slices[-1].reason or reason

@@ -4,17 +4,21 @@ import contextlib
 import os
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import expm1, fsum, inf
+from math import fsum, inf
 from typing import Any
 
-from reliopt.elements import Edge, as_count, as_number, shown
+from reliopt.elements import Edge
 from reliopt.errors import InputError
 from reliopt.files import PathLike
 from reliopt.formats import read_sites
 from reliopt.formats.decoding import naming
+from reliopt.formats.notes import WARNING, warnings_among
 from reliopt.graph.connectivity import Components
-from reliopt.instance import Instance
+from reliopt.instance import Instance, placed_nodes
+from reliopt.phrases import amount, listed, shown
+from reliopt.reliability.losses import unreliability_of
 from reliopt.tasks.positions import kind_of_positions
+from reliopt.validation import as_count, as_number
 
 _MOST_CANDIDATES = 1_000_000  # about 1,400 sites; more would only fill the memory
 
@@ -69,7 +73,7 @@ def candidates(
         edges=[*own, *new],
         budget=network.budget if budget is None else budget,
         meta={**(meta or {}), "positions": kind},
-        warnings=[*network.warnings, *(note for note in told if note.startswith("warning: "))],
+        warnings=[*network.warnings, *warnings_among(told)],
         origin=None,
     )
 
@@ -84,7 +88,7 @@ class _Tariff:
         return self.cost_per_link + self.cost_per_km * km
 
     def q(self, km: float) -> float:
-        return -expm1(-self.q_per_km * km) + 0.0
+        return unreliability_of(self.q_per_km * km)
 
 
 @dataclass(frozen=True)
@@ -116,7 +120,7 @@ def _links(
     """The network's own links, and the candidates."""
     from reliopt.graph.distances import Places  # NumPy would slow the start of every command
 
-    points = {n.id: (n.x, n.y) for n in network.nodes if n.x is not None and n.y is not None}
+    points = placed_nodes(network)
     places, names = Places(list(points.values()), kind == "degrees"), list(points)
     number = {name: index for index, name in enumerate(names)}
 
@@ -162,10 +166,9 @@ def _unused_ids(wished: Sequence[str], taken: set[str]) -> Iterator[str]:
 def _remarks(network: Instance, own: list[Edge], new: list[Edge], kind: str) -> Iterator[str]:
     """What lets the user see a wrong unit at a glance, and choose a budget."""
     if 0 < (planned := sum(not edge.fixed for edge in network.edges)) < len(own):
-        yield f"warning: {planned} links that were only planned are now fixed and free"
+        yield f"{WARNING}{planned} links that were only planned are now fixed and free"
     if lost := [node.id for node in network.nodes if node.x is None]:
-        more = f" and {len(lost) - 1} more" if len(lost) > 1 else ""
-        yield f"warning: no position, and so no candidate link, for {shown(lost[0])}{more}"
+        yield f"{WARNING}no position, and so no candidate link, for {listed(lost, 1)}"
     if new:
         short, long = (pick(new, key=lambda edge: edge.meta["km"]) for pick in (min, max))
         yield (
@@ -173,7 +176,7 @@ def _remarks(network: Instance, own: list[Edge], new: list[Edge], kind: str) -> 
             f"{long.meta['km']:.5g} km long, with q from {short.q:.3g} to {long.q:.3g}"
         )
         if not short.meta["km"]:
-            yield f"warning: {shown(short.u)} and {shown(short.v)} are in the same place"
+            yield f"{WARNING}{shown(short.u)} and {shown(short.v)} are in the same place"
 
     number = {node.id: index for index, node in enumerate(network.nodes)}
     pieces = Components(len(number))
@@ -184,6 +187,6 @@ def _remarks(network: Instance, own: list[Edge], new: list[Edge], kind: str) -> 
         remedy = (
             "" if apart in lost or network.nodes[0].x is None else ": raise --nearest or --max-km"
         )
-        yield f"warning: no links can join {shown(network.nodes[0].id)} and {shown(apart)}{remedy}"
+        yield f"{WARNING}no links can join {shown(network.nodes[0].id)} and {shown(apart)}{remedy}"
     elif cost:
-        yield f"the cheapest links that join all sites cost {cost:.6g}"
+        yield f"the cheapest links that join all sites cost {amount(cost)}"

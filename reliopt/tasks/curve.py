@@ -11,7 +11,7 @@ from reliopt.search.state import Search
 from reliopt.tasks.runner import Runner
 from reliopt.tasks.target import Bisection
 
-DEFAULT_POINTS = 25
+DEFAULT_POINTS = 25  # enough for a smooth picture, and each is a solve
 
 # The most edges to choose from at which all steps are found unasked: by whether one pass up
 # the tree gives them, and by whether the costs are all alike, which makes the steps few.
@@ -130,7 +130,7 @@ class Curve:
     def _space_evenly(self, num_points: int) -> None:
         """Set up the budgets, and give each the cheapest design before any is searched."""
         problem, cheapest = self._problem, self._runner.new_search()
-        tree = problem.cheapest_design()
+        tree = problem.cheapest_design
         if not (cheapest.consider(tree) and is_within(problem.cost(tree), problem.least_cost())):
             bisection = Bisection(self._runner, 0)
             with self._watch.slice(_SHARE_FOR_AN_END * self._watch.seconds_left):

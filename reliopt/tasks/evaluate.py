@@ -2,23 +2,26 @@
 
 from collections.abc import Iterable
 from itertools import compress
-from math import exp, expm1, inf, nextafter, prod
+from math import exp, inf, nextafter, prod
 from typing import Any
 
-from reliopt.elements import Edge, as_count, as_number, shown
+from reliopt.elements import Edge
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import blocks, edges_between
 from reliopt.instance import Instance
-from reliopt.reliability.cut_sets import Elements, cut_off_nodes
+from reliopt.phrases import shown
+from reliopt.reliability.losses import unreliability_of
 from reliopt.reliability.network import Design, Network
 from reliopt.reliability.notes import apart_note, own_failure_notes, pieces_apart
 from reliopt.reliability.valuation import Value
+from reliopt.reliability.weakest import Elements, cut_off_nodes
 from reliopt.result import Result
 from reliopt.search.conclusion import reliability_fields
 from reliopt.search.options import Options
 from reliopt.tasks.evaluation import CutSet, ElementImportance, Evaluation, Importance
-from reliopt.tasks.evaluator import Evaluator
+from reliopt.tasks.evaluation_steps import Evaluator
 from reliopt.tasks.overrides import Source, as_instance
+from reliopt.validation import as_count, as_number
 
 DEFAULT_PRECISION = 1e-3
 _MINUTES_A_YEAR = 525_600
@@ -109,7 +112,7 @@ def _as_design(instance: Instance, design: Result | Iterable[str]) -> Design:
 
 def _figures(value: Value) -> dict[str, Any]:
     figures = reliability_fields(value.estimate)
-    low, high, error = -expm1(-value.low) + 0.0, -expm1(-value.high) + 0.0, 0.0
+    low, high, error = unreliability_of(value.low), unreliability_of(value.high), 0.0
     if not value.is_exact:
         low, high = nextafter(low, 0), nextafter(high, 1)
         error = (high - low) / 3

@@ -40,6 +40,11 @@ class CutSet:
     cut_off: list[str]
 
 
+def members_of(cut: CutSet) -> list[str]:
+    """What fails, in words."""
+    return [*cut.edges, *(f"node {n}" for n in cut.nodes), *(f"risk {r}" for r in cut.risks)]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Evaluation:
     """The counts are those of the instance, loops included, whatever the design.

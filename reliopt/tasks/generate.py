@@ -2,11 +2,13 @@
 
 import random
 
-from reliopt.elements import Edge, as_count
+from reliopt.elements import Edge
 from reliopt.errors import InputError
+from reliopt.formats import sizes
 from reliopt.instance import Instance, edge_limit
+from reliopt.validation import as_count
 
-MAX_EDGES = 1_000_000
+MAX_EDGES = sizes.MAX_ITEMS["edges"]  # so that it can be read back
 
 
 def generate(edges: int, alpha: float | None = None, seed: int = 0) -> Instance:

@@ -1,8 +1,10 @@
 """Whether a network's positions are degrees or km. The wrong one makes distances 100 times off."""
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
-from reliopt.instance import Instance
+from reliopt.formats.attributes.positions import is_on_earth
+from reliopt.formats.notes import warn
+from reliopt.instance import Instance, placed_nodes
+from reliopt.phrases import shown
 
 POSITIONS = ("degrees", "km")
 
@@ -14,12 +16,12 @@ def kind_of_positions(instance: Instance, said: str | None, notes: list[str]) ->
     """What the user `said`, or else the file. Any doubt is a warning or an error."""
     if said not in (None, *POSITIONS):
         raise InputError(f"positions must be {' or '.join(POSITIONS)}, not {shown(said)}")
-    points = {n.id: (n.x, n.y) for n in instance.nodes if n.x is not None and n.y is not None}
+    points = placed_nodes(instance)
     if len(points) < 2:
         raise InputError(
             "at least two sites need a position: latitude and longitude, or x and y in km"
         )
-    strays = [name for name, (x, y) in points.items() if not (-180 <= x <= 360 and abs(y) <= 90)]
+    strays = [name for name, point in points.items() if not is_on_earth(*point)]
     kind = said or instance.positions
     if kind == "degrees" and strays:
         x, y = points[strays[0]]
@@ -36,9 +38,9 @@ def kind_of_positions(instance: Instance, said: str | None, notes: list[str]) ->
     if kind is None and isinstance(instance.meta, dict) and instance.meta.get("y_axis") == "down":
         raise InputError(f"the positions are a drawing's; if it is to scale, {remedy}")
     if is_like_map:
-        notes.append(f"warning: x and y are taken as km, but could be degrees: {remedy}")
+        warn(notes, f"x and y are taken as km, but could be degrees: {remedy}")
     elif kind is None:
-        notes.append(f"warning: the positions have no unit, and are taken as km: {remedy}")
+        warn(notes, f"the positions have no unit, and are taken as km: {remedy}")
     return "km"
 
 

@@ -13,10 +13,10 @@ from reliopt.instance import Instance
 from reliopt.methods.general import run_general
 from reliopt.methods.table import pick_method, refusal, runner_of
 from reliopt.search.infeasibility import find_obstacle
-from reliopt.search.memory import MEGABYTE, memory_available
+from reliopt.search.memory import megabytes_allowed
 from reliopt.search.options import Options
 from reliopt.search.problem import Problem
-from reliopt.search.progress import ProgressPrinter
+from reliopt.search.progress import SearchProgress
 from reliopt.search.signals import Interruption
 from reliopt.search.state import Search
 from reliopt.search.threads import limited_threads
@@ -47,9 +47,12 @@ class Runner:
     ) -> None:
         self.options, self.method = options, pick_method(instance, options)
         self._run = runner_of(self.method)
-        self.watch = Watch(options.time_limit, self._memory_limit(), interruption)
+        megabytes = megabytes_allowed(
+            options.memory_limit, self.method.memory_share, self.method.most_megabytes
+        )
+        self.watch = Watch(options.time_limit, megabytes, interruption)
         self.problem = Problem(instance, self.watch.check)
-        self.printer = ProgressPrinter() if options.verbose else None
+        self.printer = SearchProgress() if options.verbose else None
 
     def new_search(self) -> Search:
         return Search(self.problem, self.method, self.options, self.watch)
@@ -105,13 +108,6 @@ class Runner:
             self.watch.slice(seconds, overtime) as part,
         ):
             yield part
-
-    def _memory_limit(self) -> float:
-        """In MB."""
-        if self.options.memory_limit is not None:
-            return self.options.memory_limit
-        share = self.method.memory_share * memory_available() / MEGABYTE
-        return min(share, self.method.most_megabytes)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from reliopt.search.conclusion import conclude
 from reliopt.search.options import Options
 from reliopt.tasks.overrides import Source, as_instance, with_limits
 from reliopt.tasks.runner import Runner, answer
-from reliopt.tasks.target import cheapest_design
+from reliopt.tasks.target import reach_target
 
 
 def solve(
@@ -32,7 +32,7 @@ def solve(
     return answer(
         with_limits(as_instance(instance), max_edges, alpha, budget),
         Options(method=method, **options),
-        _best_design if target is None else lambda runner: cheapest_design(runner, target),
+        _best_design if target is None else lambda runner: reach_target(runner, target),
     )
 
 

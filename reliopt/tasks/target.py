@@ -7,7 +7,6 @@ budget, which is mostly settled by the first bound or the first good design.
 from dataclasses import replace
 from math import fsum, inf, log
 
-from reliopt.elements import as_number
 from reliopt.errors import InputError
 from reliopt.methods.general import ample_budget, is_demanding
 from reliopt.result import Result
@@ -15,12 +14,13 @@ from reliopt.search.conclusion import conclude
 from reliopt.search.rows import ROUNDING, just_under
 from reliopt.search.state import Search
 from reliopt.tasks.runner import Runner
+from reliopt.validation import as_number
 
 _SCOUTING_WORK = 2_000_000  # of a brief trial, times the nodes to the power of 1.5
 _SCOUTED_TO = 0.005  # of the cost
 
 
-def cheapest_design(runner: Runner, target: float) -> Result:
+def reach_target(runner: Runner, target: float) -> Result:
     """Of the cheapest designs that reach the target within the limits, the most reliable."""
     if runner.options.relaxation:
         raise InputError("--target needs true reliabilities, so it cannot go with --relaxation")

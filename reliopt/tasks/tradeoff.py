@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
-from reliopt.elements import as_count
 from reliopt.errors import InputError
 from reliopt.methods.general import ample_budget, is_demanding
+from reliopt.phrases import amount
 from reliopt.result import FORMAT_VERSION, Status
 from reliopt.search.conclusion import WIDE_NOTE, bound_fields, reliability_fields, unfinished_status
 from reliopt.search.options import Options
 from reliopt.tasks.curve import Curve, Finding
 from reliopt.tasks.overrides import Source, as_instance, with_limits
 from reliopt.tasks.runner import Runner, answer
+from reliopt.validation import as_count
 
 _DENSE = 5  # candidates for each node
 
@@ -101,7 +102,8 @@ def _trace(runner: Runner, num_points: int | None, exact: bool, own_budget: floa
     with watch.running():
         curve.trace(num_points, exact)
     points = [_as_point(runner, finding) for finding in curve.findings()]
-    notes += [WIDE_NOTE.replace("The design", "A design")] * any(not p.is_exact for p in points)
+    if not all(point.is_exact for point in points):
+        notes.append(WIDE_NOTE.replace("The design", "A design"))
     status: Status = "optimal" if points else "infeasible"
     if not curve.is_complete:
         status = unfinished_status(watch)
@@ -124,7 +126,8 @@ def _end_early(runner: Runner, own_budget: float) -> list[str]:
         return []
     budget = max(ample_budget(problem), own_budget)
     runner.problem = problem.with_limits_of(replace(instance, budget=budget))
-    return [f"The candidates are many, so the curve ends at {budget:.6g}; --budget moves its end."]
+    end = amount(budget)
+    return [f"The candidates are many, so the curve ends at {end}; --budget moves its end."]
 
 
 def _as_point(runner: Runner, finding: Finding) -> TradeoffPoint:

@@ -7,12 +7,20 @@ import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import reliopt
 from reliopt import Instance, Result
 
 REFERENCE = Path(__file__).parents[2] / "tests" / "data" / "reference"
+SUMMARY = [
+    "Proven",
+    "Median",
+    "Slowest proven",
+    "Peak memory",
+    "Open: unreliability, and its bound",
+]
 
 
 def references(pattern: str) -> list[tuple[str, Instance, float]]:
@@ -51,6 +59,26 @@ def outcome(result: Result) -> str:
     if result.status in ("optimal", "infeasible"):
         return f"{result.seconds:.3g} s" + (" (infeasible)" if result.selected is None else "")
     return "no design" if result.gap is None else f"gap {100 * result.gap:.2g} %"
+
+
+def summary(runs: dict[str, tuple[Result, float]]) -> list[str]:
+    """The cells under `SUMMARY`, for the answers of `solve_apart` by name."""
+    results = {name: result for name, (result, _) in runs.items()}
+    proven = {name: r.seconds for name, r in results.items() if r.status == "optimal"}
+    slowest = sorted(proven, key=proven.__getitem__, reverse=True)[:3]
+    return [
+        f"{len(proven)} of {len(results)}",
+        f"{median(result.seconds for result in results.values()):.2g} s",
+        ", ".join(f"{name} {proven[name]:.2g} s" for name in slowest),
+        f"{max(peak for _, peak in runs.values()):.0f} MB",
+        "; ".join(
+            f"{name} {found_and_bound(r)}" for name, r in results.items() if name not in proven
+        ),
+    ]
+
+
+def found_and_bound(result: Result) -> str:
+    return f"{result.unreliability:.6g}, {result.unreliability_bound:.6g}"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

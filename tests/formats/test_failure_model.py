@@ -27,15 +27,6 @@ MODEL = Instance(
 )
 
 
-@pytest.fixture
-def beside(tmp_path):
-    def beside(content, name="side.csv"):
-        (tmp_path / name).write_text(content)
-        return tmp_path / name
-
-    return beside
-
-
 def members(instance):
     return {risk.id: (risk.q, *risk.edges, *risk.nodes) for risk in instance.risks}
 
@@ -76,8 +67,8 @@ def test_options_replace_an_instances_own(tmp_path):
     assert instance == replace(MODEL, terminals=["B"], survivors=False, nodes=nodes)
 
 
-def test_a_table_of_nodes(load, beside):
-    nodes = beside(
+def test_a_table_of_nodes(load, file):
+    nodes = file(
         "Nr;Name;Downtime (h/yr);Terminal;Owner\n1;Aachen;87,6;x;us\n2;Bonn;;;us\n3;Celle;0;x;"
     )
     instance = load(LINKS, nodes=nodes)
@@ -88,8 +79,8 @@ def test_a_table_of_nodes(load, beside):
     )
 
 
-def test_nodes_are_matched_by_the_column_that_the_links_use(load, beside):
-    instance = load("from,to,p\n1,2,0.9", nodes=beside("name,code,q\nAachen,1,0.1\nBonn,2,0.2"))
+def test_nodes_are_matched_by_the_column_that_the_links_use(load, file):
+    instance = load("from,to,p\n1,2,0.9", nodes=file("name,code,q\nAachen,1,0.1\nBonn,2,0.2"))
     assert [(node.id, node.q) for node in instance.nodes] == [("1", 0.1), ("2", 0.2)]
 
 
@@ -104,8 +95,8 @@ def test_nodes_are_matched_by_the_column_that_the_links_use(load, beside):
         ("id,q\nduct 1,0.25", {"risk_attr": "Ducts", "risk_q": 0.125}),
     ],
 )
-def test_a_table_of_risks(load, beside, table, options):
-    instance = load(LINKS, risks=beside(table), **options)
+def test_a_table_of_risks(load, file, table, options):
+    instance = load(LINKS, risks=file(table), **options)
     assert members(instance) == {"duct 1": (0.25, "ab", "bc"), "bridge": (0.125, "ab")}
     assert instance.warnings == ()
 
@@ -122,7 +113,7 @@ def test_a_table_of_risks(load, beside, table, options):
             "risks",
             "id,q,links\nx,0.1,abb",
             {},
-            "side.csv: line 2: no link has the id 'abb'; did you mean 'ab'?",
+            "table.csv: line 2: no link has the id 'abb'; did you mean 'ab'?",
         ),
         ("risks", "id,q,nodes\nx,0.1,Bon", {}, "no node is called 'Bon'; did you mean 'Bonn'?"),
         ("risks", "id,q,links\nx,,ab", {}, "line 2: the risk 'x' has no probability"),
@@ -133,7 +124,7 @@ def test_a_table_of_risks(load, beside, table, options):
             "line 3: 'x' has another probability on",
         ),
         ("risks", "id,q\nDuct 1,0.1", {"risk_attr": "ducts", "risk_q": 0.1}, "looks like 'Duct 1'"),
-        ("nodes", "name,q\nAachen,2", {}, "side.csv: line 2: q must be between 0 and 1"),
+        ("nodes", "name,q\nAachen,2", {}, "table.csv: line 2: q must be between 0 and 1"),
         ("nodes", "name,q\nAachen,0\nBONN,0", {}, "line 3: 'BONN' looks like 'Bonn'"),
         ("nodes", "name,q\nX,0", {}, "no column of the nodes has the names that the links use"),
         ("nodes", "name,terminal\nBonn,maybe", {}, "line 2: 'terminal' must be yes or no"),
@@ -141,8 +132,8 @@ def test_a_table_of_risks(load, beside, table, options):
         ("nodes", "Bonn,0.1", {}, "needs a header"),
     ],
 )
-def test_faults_name_the_place_and_the_cause(refusal, beside, kind, table, options, cause):
-    assert cause in refusal(LINKS, **options, **({kind: beside(table)} if kind else {}))
+def test_faults_name_the_place_and_the_cause(refusal, file, kind, table, options, cause):
+    assert cause in refusal(LINKS, **options, **({kind: file(table)} if kind else {}))
 
 
 @pytest.mark.parametrize(
@@ -154,6 +145,6 @@ def test_faults_name_the_place_and_the_cause(refusal, beside, kind, table, optio
         ("risks", "id,p,links\nflood,0.001,ab", "look like failure probabilities"),
     ],
 )
-def test_doubts(load, beside, kind, table, doubt):
-    (warning,) = load(LINKS, **{kind: beside(table)}).warnings
+def test_doubts(load, file, kind, table, doubt):
+    (warning,) = load(LINKS, **{kind: file(table)}).warnings
     assert doubt in warning

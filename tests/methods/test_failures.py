@@ -81,7 +81,7 @@ def test_a_design_is_found_that_the_first_tree_misses(method):
     ring = [Edge(u + v, u, v, 0.9, cost=5) for u, v in ("ab", "bc", "ca")]
     instance = Instance(star + ring, terminals=list("abc"))
     problem = Problem(instance)
-    assert problem.least_cost() <= 9 < problem.cost(problem.cheapest_design())
+    assert problem.least_cost() <= 9 < problem.cost(problem.cheapest_design)
     assert solve(instance, method, budget=9).selected == ["hub-a", "hub-b", "hub-c"]
     assert solve(instance, method, budget=8.5).status == "infeasible"
 
@@ -91,6 +91,6 @@ def test_the_least_cost_is_a_bound_and_the_cheapest_design_within_twice_it():
         instance = replace(drawn(1 + 2 * (seed % 8), seed), max_edges=None, budget=None)
         judge, problem = Enumeration(instance), Problem(instance)
         if judge.allowed:
-            least, design = min(map(judge.cost, judge.allowed)), problem.cheapest_design()
+            least, design = min(map(judge.cost, judge.allowed)), problem.cheapest_design
             assert problem.least_cost() <= math.nextafter(least, math.inf)
             assert problem.connects(design) and problem.cost(design) <= 2 * problem.least_cost()

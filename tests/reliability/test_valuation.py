@@ -8,10 +8,10 @@ import pytest
 
 from reliopt.elements import Risk
 from reliopt.reliability import frontier
+from reliopt.reliability.exact import design_loss, network_loss
 from reliopt.reliability.network import Network
 from reliopt.reliability.thinning import sampled
 from reliopt.reliability.valuation import Valuation, design_value
-from reliopt.reliability.value import design_loss, network_loss
 from scripts.enumeration import exact_loss
 from scripts.meshes import hard_to_sample
 from tests.helpers import network

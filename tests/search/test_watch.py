@@ -2,6 +2,7 @@ from math import inf
 
 import pytest
 
+from reliopt.search.signals import Interruption
 from reliopt.search.watch import Stopped, Watch
 
 
@@ -25,9 +26,9 @@ def test_a_slice_that_runs_out_ends_those_inside_it():
 
 
 def test_a_slice_cannot_outlast_the_call_or_a_signal():
-    interrupted = Watch(None, inf)
-    interrupted.interrupt()
-    for watch in (Watch(0, inf), interrupted):
+    interruption = Interruption()
+    interruption.request()
+    for watch in (Watch(0, inf), Watch(None, inf, interruption)):
         with pytest.raises(Stopped), watch.slice(0):
             watch.check()
         assert watch.should_stop()

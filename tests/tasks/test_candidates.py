@@ -13,15 +13,6 @@ from tests.helpers import ROOT, run
 TRIANGLE = "Name,x,y\nA,0,0\nB,300,0\nC,0,400\n"
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(text, name="sites.csv"):
-        (tmp_path / name).write_text(text)
-        return tmp_path / name
-
-    return write
-
-
 def sites(points, positions="km", **fields):
     nodes = [Node(f"s{index}", *point) for index, point in enumerate(points)]
     return Instance(**{"edges": [], "nodes": nodes, "meta": {"positions": positions}} | fields)
@@ -137,13 +128,13 @@ def test_positions_that_look_like_degrees_are_not_guessed():
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
-        (TRIANGLE, {"positions": "degrees"}, r"sites.csv.*'C' is not on Earth"),
+        (TRIANGLE, {"positions": "degrees"}, r"table.csv.*'C' is not on Earth"),
         (TRIANGLE, {"positions": "miles"}, "degrees or km"),
         (TRIANGLE, {"detour": 0.3}, "detour must be at least 1"),
         (TRIANGLE, {"nearest": 0}, "nearest must be at least 1"),
         (TRIANGLE, {"q_per_km": 2}, "q per km must be between 0 and 1"),
         (TRIANGLE, {"cost_per_km": float("nan")}, "cost per km must be finite"),
-        ("u,v,p\nA,B,0.9\n", {}, "sites.csv.*need a position"),
+        ("u,v,p\nA,B,0.9\n", {}, "table.csv.*need a position"),
     ],
 )
 def test_bad_input_is_refused(file, text, options, cause):

@@ -1,10 +1,10 @@
 """Checking each run's claims against the other runs of its instance, and `dp` above all."""
 
-import math
 from collections.abc import Sequence
 
 from reliopt.experiments.records import Record
 from reliopt.methods.table import METHODS
+from reliopt.reliability.losses import relative_gap
 
 # Relative. A value is recomputed exactly, but a bound has passed through an LP solver.
 VALUE_TOLERANCE = 1e-9
@@ -31,7 +31,7 @@ def is_infeasible(records: Sequence[Record]) -> bool:
 
 def shortfall(record: Record, best: Record) -> float:
     """(best − value) / value, from logarithms, which survive where reliabilities underflow."""
-    return math.expm1(min(best["log_reliability"] - record["log_reliability"], 700))
+    return relative_gap(-record["log_reliability"], -best["log_reliability"])
 
 
 def contradictions(record: Record, records: Sequence[Record]) -> list[str]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from reliopt.errors import SolverError
 
-_TIMEOUT_SECONDS = 300
+_TIMEOUT_SECONDS = 300  # a busy controller can take minutes to answer
 _SUBMIT_LIMIT = re.compile("(Max|Grp)SubmitJob")  # as in AssocMaxSubmitJobLimit
 
 

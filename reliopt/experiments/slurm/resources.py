@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.experiments.runs import Parameters
+from reliopt.phrases import shown
 
 # reliopt finds its tasks by their job's name and index, in the default cluster's queue.
 _RESERVED = ("--array", "--job-name", "--wrap", "--clusters")

@@ -6,14 +6,13 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from reliopt.elements import closest, shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.headings import Heading, parse_heading
 from reliopt.formats.attributes.raw import RawLink, RawNode, Row
 from reliopt.formats.attributes.units import Unit
 from reliopt.formats.attributes.values import decimal_marks, is_blank, split_unit, to_amount
-from reliopt.formats.notes import listed
+from reliopt.phrases import closest, listed, shown
 
 _Value = TypeVar("_Value")
 
@@ -126,10 +125,13 @@ class Columns:
             return [None] * len(self._data)
         return [{k: data[k] for k in data if k not in taken} or None for data in self._data]
 
-    def report(self, notes: list[str], prefix: str = "") -> None:
+    def report_used(self, notes: list[str], prefix: str) -> None:
         if self.used:
             uses = (f"{shown(name)} as {role}" for name, role in self.used.items())
             notes.append(f"{prefix}used {', '.join(uses)}")
+
+    def report(self, notes: list[str], prefix: str = "") -> None:
+        self.report_used(notes, prefix)
         if self.unused:
             notes.append(f"{prefix}ignored {listed(self.unused)}")
 

@@ -2,10 +2,10 @@
 
 import re
 
-from reliopt.elements import shown
 from reliopt.formats.attributes import measures
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.values import CURRENCY
+from reliopt.phrases import shown
 
 # With three decimals, the point might group thousands.
 _ONE_READING = re.compile(r"[0-9]{1,30}(?:\.[0-9]{1,2}|\.[0-9]{4,40})?")

@@ -3,10 +3,11 @@
 from collections import defaultdict, deque
 from dataclasses import replace
 
-from reliopt.elements import Edge, shown
+from reliopt.elements import Edge
 from reliopt.errors import InputError
 from reliopt.formats.draft import Draft
 from reliopt.formats.notes import warn
+from reliopt.phrases import shown
 
 _CHOICE = "give --both-ways merge if they are one link, or --both-ways keep if they are two"
 

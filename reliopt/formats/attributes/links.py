@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 
-from reliopt.elements import Edge, as_name, shown
+from reliopt.elements import Edge
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import Columns, matching
 from reliopt.formats.attributes.costs import cost_column, link_costs
@@ -13,6 +13,8 @@ from reliopt.formats.attributes.statuses import fixed_flags
 from reliopt.formats.attributes.values import is_blank
 from reliopt.formats.choices import Choices
 from reliopt.formats.draft import Draft, Origin
+from reliopt.phrases import shown
+from reliopt.validation import as_name
 
 
 def add_edges(

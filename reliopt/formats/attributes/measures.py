@@ -4,13 +4,13 @@ import math
 import re
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.headings import Heading
 from reliopt.formats.attributes.units import NO_UNIT, PERCENT, Unit
 from reliopt.formats.attributes.values import split_unit, to_decimal
 from reliopt.formats.notes import warn
+from reliopt.phrases import shown
 
 Numbers = list[float | None]
 

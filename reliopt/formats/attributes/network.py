@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from reliopt.elements import Constraint, Risk, shown
+from reliopt.elements import Constraint, Risk
 from reliopt.errors import InputError
 from reliopt.formats.attributes.edits import follow_edits
 from reliopt.formats.attributes.links import add_edges
@@ -14,6 +14,7 @@ from reliopt.formats.attributes.values import flag_of
 from reliopt.formats.choices import Choices
 from reliopt.formats.draft import Draft
 from reliopt.formats.records import LIMITS, constraint_from, risk_from
+from reliopt.phrases import shown
 
 _Item = TypeVar("_Item")
 

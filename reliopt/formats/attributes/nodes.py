@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from reliopt.elements import Node, shown
+from reliopt.elements import Node
 from reliopt.errors import InputError
 from reliopt.formats.attributes.positions import describe, graph_positions
 from reliopt.formats.attributes.raw import RawNode
+from reliopt.phrases import shown
 
 
 def build_nodes(

@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from reliopt.elements import as_number, shown
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.headings import parse_heading
 from reliopt.formats.attributes.raw import RawNode
 from reliopt.formats.attributes.values import split_unit, to_decimal
+from reliopt.phrases import shown
+from reliopt.validation import as_number
 
 Position = tuple[float, float]
 

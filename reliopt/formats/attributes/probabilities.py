@@ -4,14 +4,14 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from reliopt.elements import closest, shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes import measures
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.headings import USUAL_ROLES, VAGUE
 from reliopt.formats.attributes.measures import Numbers, why_no_probability
 from reliopt.formats.attributes.values import is_blank, split_unit, to_decimal
-from reliopt.formats.notes import listed, warn
+from reliopt.formats.notes import warn
+from reliopt.phrases import closest, listed, shown
 
 GIVE_A_PROBABILITY = ("p", "q", "mtbf", "downtime", "rate")
 

@@ -48,7 +48,3 @@ class RawNetwork:
     # A workbook's other sheets.
     node_table: Table | None = None
     risk_table: Table | None = None
-
-    @property
-    def is_table(self) -> bool:
-        return self.delimiter is not None

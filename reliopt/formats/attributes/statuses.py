@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.units import plain_text
 from reliopt.formats.attributes.values import flag_of, is_blank, word_of
 from reliopt.formats.notes import warn
+from reliopt.phrases import shown
 
 
 def _words(text: str) -> frozenset[str]:
@@ -95,6 +95,5 @@ def _status_column(columns: Columns, notes: list[str]) -> str | None:
 
 
 def _word(value: Any) -> str:
-    return " ".join(plain_text(word_of(value)).replace("-", " ").replace("_", " ").split()).rstrip(
-        "."
-    )
+    words = plain_text(word_of(value)).replace("-", " ").replace("_", " ").split()
+    return " ".join(words).rstrip(".")

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-YEAR = 8760.0
+YEAR = 8760.0  # hours
 
 
 def word_set(text: str) -> frozenset[str]:

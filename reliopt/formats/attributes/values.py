@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from reliopt.elements import as_number, shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.units import NO_UNIT, PERCENT, Unit, parse_unit, word_set
+from reliopt.phrases import shown
+from reliopt.validation import as_number
 
 CURRENCY = re.compile(r"[$€£¥₹]|\b(?:EUR|USD|GBP|CHF|JPY|CLP|PLN|CAD|AUD|INR|BRL|SEK)\b")
 
@@ -25,7 +26,7 @@ _TYPOGRAPHY = str.maketrans("−’\xa0\u202f\u2009", "-'   ") | {
     code + 0xFEE0: code
     for code in range(0x21, 0x7F)
 }
-_LONGEST = 400
+_LONGEST = 400  # characters; a longer cell is no number, and would slow the patterns
 
 
 class Exact(str):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from reliopt.elements import Node, shown
+from reliopt.elements import Node
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import Columns
 from reliopt.formats.attributes.positions import table_positions
@@ -13,9 +13,10 @@ from reliopt.formats.attributes.raw import Row, Table
 from reliopt.formats.attributes.values import flag_of, word_of
 from reliopt.formats.choices import Choices
 from reliopt.formats.draft import Draft
-from reliopt.formats.notes import listed, warn
+from reliopt.formats.notes import warn
 from reliopt.formats.records import NODES_FAIL
 from reliopt.formats.spelling import lookalikes
+from reliopt.phrases import listed, shown
 
 TERMINAL = frozenset({"terminal", "terminals", "isterminal"})
 _PREFIX = "of the nodes, "
@@ -72,9 +73,7 @@ def apply_node_attributes(draft: Draft, choices: Choices, is_graph: bool, notes:
         _take_terminals(draft, columns, names, is_strict=False)
     if are_meant:
         draft.set_meta(NODES_FAIL, None)
-    if columns.used:
-        uses = ", ".join(f"{shown(name)} as {role}" for name, role in columns.used.items())
-        notes.append(f"{_PREFIX}used {uses}")
+    columns.report_used(notes, _PREFIX)
     if columns.used and is_graph:
         for name, meta in zip(names, columns.leftovers()):
             draft.nodes[name] = replace(draft.nodes[name], meta=meta)

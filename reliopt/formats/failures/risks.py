@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from reliopt.elements import Risk, as_name, shown, suggestion
+from reliopt.elements import Risk
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import Columns, matching
 from reliopt.formats.attributes.headings import is_risk_column
@@ -14,8 +14,10 @@ from reliopt.formats.attributes.raw import Row, Table
 from reliopt.formats.attributes.values import is_blank
 from reliopt.formats.choices import Choices
 from reliopt.formats.draft import Draft
-from reliopt.formats.notes import listed, warn
+from reliopt.formats.notes import warn
 from reliopt.formats.spelling import lookalikes
+from reliopt.phrases import listed, shown, suggestion
+from reliopt.validation import as_name
 
 _MEMBERS = {
     "edges": frozenset(
@@ -102,9 +104,8 @@ class Risks:
                 cells = columns[kind].read(column, lambda cell: _split(cell, self._entries))
                 for (member, row), names in zip(rows[kind].items(), cells):
                     for name in names or ():
-                        self._entries.setdefault(name, _Entry(row.place)).members[kind].append(
-                            member
-                        )
+                        entry = self._entries.setdefault(name, _Entry(row.place))
+                        entry.members[kind].append(member)
                 self._notes.append(f"{shown(column)} lists the risks of the {kind}")
 
     def finish(self) -> list[Risk]:

@@ -8,7 +8,6 @@ import html
 import re
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
@@ -17,6 +16,7 @@ from reliopt.formats.graphs.groups import without_groups
 from reliopt.formats.instance_json import edge_record, json_line
 from reliopt.formats.records import network_record, node_records
 from reliopt.instance import Instance
+from reliopt.phrases import shown
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")

@@ -8,7 +8,6 @@ import contextlib
 import html
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
@@ -18,6 +17,7 @@ from reliopt.formats.instance_json import edge_record, json_line
 from reliopt.formats.records import NODES_FAIL, network_record, node_records
 from reliopt.formats.syntax.xml_text import Element
 from reliopt.instance import Instance
+from reliopt.phrases import shown
 
 _NUMBER_TYPES = {"int": int, "long": int, "float": float, "double": float}
 _WRITTEN_KEYS = {

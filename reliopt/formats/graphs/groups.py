@@ -2,10 +2,9 @@
 
 from collections.abc import Hashable, Set
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.raw import RawNetwork
-from reliopt.formats.notes import listed
+from reliopt.phrases import listed, shown
 
 
 def without_groups(network: RawNetwork, groups: Set[Hashable], notes: list[str]) -> RawNetwork:

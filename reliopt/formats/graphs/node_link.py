@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from reliopt.elements import closest, shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.choices import Choices
 from reliopt.formats.graphs.groups import without_groups
-from reliopt.formats.notes import listed
 from reliopt.formats.records import LIMITS, NODES_FAIL
+from reliopt.phrases import closest, listed, shown
 
 _STRUCTURE = ("directed", "multigraph", "graph", "nodes", "links", "edges")
 _FAILURE_MODEL = ("terminals", "survivors", "risks", NODES_FAIL)

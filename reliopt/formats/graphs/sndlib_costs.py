@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from reliopt.elements import as_number, shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.raw import RawNetwork
+from reliopt.phrases import shown
+from reliopt.validation import as_number
 
 
 def link_data(

@@ -2,7 +2,6 @@
 
 import re
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
@@ -11,6 +10,7 @@ from reliopt.formats.notes import warn
 from reliopt.formats.tables import matrix
 from reliopt.formats.tables.counts import numbered_nodes
 from reliopt.formats.tables.links import table_network
+from reliopt.phrases import shown
 
 _Line = tuple[str, list[str]]
 
@@ -30,11 +30,7 @@ def parse(text: str, choices: Choices, notes: list[str]) -> RawNetwork:
             if len(words) not in (2, 3):
                 raise InputError(f"{place}: a link must read `e U V`, with perhaps a probability")
             name = "weight" if is_steinlib or tag == "a" else "p"
-            links.append(
-                RawLink(
-                    place, words[0], words[1], dict.fromkeys([name][: len(words) - 2], words[-1])
-                )
-            )
+            links.append(RawLink(place, words[0], words[1], {name: words[2]} if words[2:] else {}))
         elif tag == "t":
             terminals += words
         elif tag in ("n", "v") and words:

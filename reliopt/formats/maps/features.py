@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from reliopt.elements import as_number, shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.positions import Position
+from reliopt.phrases import shown
+from reliopt.validation import as_number
 
 # The key of an edge's `meta` that keeps its line.
 ROUTE = "geometry"

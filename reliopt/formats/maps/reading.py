@@ -4,7 +4,6 @@ import itertools
 import math
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.positions import Position, is_on_earth
@@ -15,6 +14,7 @@ from reliopt.formats.maps.features import ROUTE, Feature, features_of, parts_of
 from reliopt.formats.notes import warn
 from reliopt.formats.records import present
 from reliopt.formats.tables.ends import are_dates, end_columns
+from reliopt.phrases import shown
 
 # A line's end this near to a node, in degrees, is at it: about a metre. Lines are drawn by hand,
 # and a wider reach would join neighbouring buildings.

@@ -9,28 +9,27 @@ from reliopt.formats.attributes.positions import is_on_earth
 from reliopt.formats.instance_json import json_line
 from reliopt.formats.layouts import link_layouts, own_data, typed
 from reliopt.formats.maps.features import ROUTE
-from reliopt.formats.records import constraint_record, network_record, node_records, present
-from reliopt.instance import Instance
+from reliopt.formats.records import (
+    constraints_record,
+    network_record,
+    node_records,
+    present,
+)
+from reliopt.instance import Instance, placed_nodes
 
 
 def renderings(instance: Instance, is_design: bool) -> Iterator[str]:
     """The instance as features, in each layout of the links' properties."""
     crs = instance.meta.get("crs") if instance.positions == "km" else None
     scale = 1000 if crs else 1
-    at = {
-        n.id: [n.x * scale, n.y * scale]
-        for n in instance.nodes
-        if n.x is not None and n.y is not None
-    }
+    at = {name: [x * scale, y * scale] for name, (x, y) in placed_nodes(instance).items()}
     if not at:
         raise InputError("GeoJSON needs the nodes' positions: give them in a table, with --nodes")
     if not crs and (instance.positions == "km" or not all(is_on_earth(*xy) for xy in at.values())):
         raise InputError(
             "GeoJSON needs longitudes and latitudes, and these positions are on a plane"
         )
-    network = network_record(instance) | present(
-        constraints=[*map(constraint_record, instance.constraints)] or None
-    )
+    network = network_record(instance) | constraints_record(instance)
     network.pop("positions", None)
     head = present(
         type="FeatureCollection", name=network.pop("name", None), crs=crs, network=network or None

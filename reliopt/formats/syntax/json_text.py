@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
+from reliopt.phrases import shown
 
 
 def parse_json(text: str) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
+from reliopt.phrases import shown
 
 _BARE_DOCTYPE = re.compile(r"<!DOCTYPE[^\[<>]{0,500}>")
 

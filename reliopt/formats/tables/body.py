@@ -5,12 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.headings import has_usual_role, parse_heading
 from reliopt.formats.attributes.units import MONEY, NO_UNIT, parse_unit
 from reliopt.formats.attributes.values import is_blank, is_number
 from reliopt.formats.tables.grid import Cells, Grid, Opening, is_rule
+from reliopt.phrases import first_few, shown
 
 _TOTALS = frozenset(
     {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale"}
@@ -80,10 +80,8 @@ class Body:
             filled = zip(names, cells)
             yield place(number), dict(filled) if all(cells) else {k: v for k, v in filled if v}
         if self._skipped:
-            more = f" and {len(self._skipped) - 1:,} more" if len(self._skipped) > 1 else ""
-            self._notes.append(
-                f"skipped {place(self._skipped[0])}{more}: a comment, a total or the header again"
-            )
+            places = first_few(map(place, self._skipped), 1)
+            self._notes.append(f"skipped {places}: a comment, a total or the header again")
 
     def _check_title(self) -> None:
         """What stands above the header is a title, unless it is as full as a row of data."""

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.notes import warn
 from reliopt.formats.tables.grid import Cells, Grid
+from reliopt.phrases import shown
 
 Rows = list[tuple[int, Cells]]
 

@@ -5,7 +5,6 @@ import re
 import warnings
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.attributes.values import is_blank, is_number
@@ -15,13 +14,14 @@ from reliopt.formats.tables import matrix
 from reliopt.formats.tables.counts import Preamble, Rows, find_preamble
 from reliopt.formats.tables.ends import Header, end_columns
 from reliopt.formats.tables.grid import Grid, Opening, TextGrid
+from reliopt.phrases import shown
 
 _HEADER_HINT = (
     "a header must name the ends of a link, such as from and to, or give their names with "
     "--ends; name the columns of a table with no header with --columns, as in u,v,p,cost"
 )
 _COMMENT = re.compile(r"^\s*[#%]|\s#(?:\s|$)")
-_LONGEST_DICT = 5_000
+_LONGEST_DICT = 5_000  # characters; Python's parser can crash on a huge literal
 
 
 def parse(grid: Grid, choices: Choices, notes: list[str]) -> RawNetwork:

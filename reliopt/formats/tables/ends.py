@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from reliopt.elements import shown, suggestion
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import matching
 from reliopt.formats.attributes.headings import has_usual_role, role_of
 from reliopt.formats.attributes.units import plain_text
 from reliopt.formats.attributes.values import is_number
-from reliopt.formats.notes import listed, warn
+from reliopt.formats.notes import warn
 from reliopt.formats.tables.grid import Cells, Grid, Opening
+from reliopt.phrases import listed, shown, suggestion
 
 Pair = tuple[int, int]
 

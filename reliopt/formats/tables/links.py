@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats import sizes
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
@@ -12,6 +11,7 @@ from reliopt.formats.spelling import lookalikes
 from reliopt.formats.tables.body import Body
 from reliopt.formats.tables.ends import Header, are_dates
 from reliopt.formats.tables.grid import Grid
+from reliopt.phrases import shown
 
 
 def parse(grid: Grid, header: Header, notes: list[str], has_header: bool = True) -> RawNetwork:

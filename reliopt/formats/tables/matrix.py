@@ -4,15 +4,15 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from reliopt.elements import shown, suggestion
 from reliopt.errors import InputError
 from reliopt.formats.attributes.headings import role_of
 from reliopt.formats.attributes.raw import RawLink, RawNetwork, RawNode
 from reliopt.formats.attributes.values import CURRENCY, flag_of, is_blank, is_number, to_decimal
 from reliopt.formats.choices import Choices
-from reliopt.formats.notes import listed, warn
+from reliopt.formats.notes import warn
 from reliopt.formats.tables.grid import Cells, Grid, Opening, is_rule
 from reliopt.formats.tables.links import table_network
+from reliopt.phrases import listed, shown, suggestion
 
 # Rows enough to tell a matrix from a list.
 _SAMPLE = 30
@@ -218,9 +218,8 @@ def _check_labels(names: Cells, labels: list[tuple[str, str]], header_place: str
             seen.add(name)
     rows = [label for _, label in labels if label.lower() not in _TOTALS]
     columns = [name for name in names if name.lower() not in _TOTALS]
-    if len(rowless := [name for name in columns if name not in rows]) > 1 and len(rows) < len(
-        columns
-    ):
+    rowless = [name for name in columns if name not in rows]
+    if len(rowless) > 1 and len(rows) < len(columns):
         raise InputError(f"{header_place}: the matrix has no row for {listed(rowless, 3)}")
     # A triangle without its diagonal has no first row and no last column, or the reverse.
     if rows[:-1] == columns[1:] or rows[1:] == columns[:-1]:

@@ -3,17 +3,17 @@
 import re
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
 from reliopt.formats.attributes.columns import matching
 from reliopt.formats.attributes.raw import RawNetwork, Table
 from reliopt.formats.attributes.units import plain_text
 from reliopt.formats.attributes.values import flag_of, to_amount
 from reliopt.formats.choices import Choices
-from reliopt.formats.notes import listed, warn
+from reliopt.formats.notes import warn
 from reliopt.formats.tables import reading, side_tables
 from reliopt.formats.tables.grid import SheetGrid
 from reliopt.formats.workbooks.book import Book
+from reliopt.phrases import listed, shown
 
 _SHEET_NAMES = {
     "link": "links? edges? lines branches spans verbindungen kanten liens liaisons enlaces",

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from math import isfinite
 from typing import Any
 
-from reliopt.elements import shown
 from reliopt.errors import InputError
+from reliopt.phrases import shown
 
 
 def set_parameters(model: Any, parameters: Mapping[str, object]) -> dict[str, Any]:

@@ -15,11 +15,11 @@ import numpy as np
 
 from reliopt.arrays import Floats
 from reliopt.methods.cut_sets.planes import SIZES
+from reliopt.reliability.losses import MOST_EXPONENT
 from reliopt.reliability.network import Design
 from reliopt.search.problem import Problem
 from reliopt.search.scenarios import Scenarios
 
-_SURE = 1500.0  # the weight of a link that cannot fail: its exp is 0 on any scale
 _ROUNDING = 1e-9  # taken off each log F, for the rounding in it and in the weights
 
 
@@ -32,11 +32,6 @@ class Inequality(NamedTuple):
     weight: Floats
     log_factors: Floats
     light: int
-
-
-def strengths(problem: Problem) -> Floats:
-    """−log q of each link."""
-    return np.array([-log(q) if q else _SURE for _, q, _ in problem.states])
 
 
 def most_failure(scenarios: Scenarios, level: float) -> Floats:
@@ -59,7 +54,7 @@ def choose_inequality(
     def at_nodes(weight: Floats, log_factors: Floats) -> Floats:
         return np.exp(log_factors - np.bincount(ends, weight[links].repeat(2), problem.num_nodes))
 
-    alone = at_nodes(strengths(problem), np.zeros(1))
+    alone = at_nodes(np.array(problem.strengths), np.zeros(1))
     total = float(alone.sum()) or 1.0
     seen = float(at_nodes(wide.weight, wide.log_factors[0, 0, degrees]).sum()) / total
     narrow = single_nodes(problem, scenarios, level)
@@ -81,13 +76,15 @@ def all_sets(problem: Problem, scenarios: Scenarios, level: float) -> Inequality
     odds = np.array([q for _, q, _ in problem.states]) / p
     most_odds = float(odds[~scenarios.is_dead[0]].max(initial=0))
     if scenarios.is_terminal[0].all() and log_fails < -1e-3 and most_odds < 1e100:
-        at_node, elsewhere, kappa = class_factors(most_odds, 1 / expm1(min(-log_fails, 700)))
+        at_node, elsewhere, kappa = class_factors(
+            most_odds, 1 / expm1(min(-log_fails, MOST_EXPONENT))
+        )
         other[4:] += np.arange(4, SIZES) // 2 * log(kappa)
         other[1:4] = 0.0, log(elsewhere), min(log(kappa), log_intact)
         other += _from_odds(scenarios, level)
         single[:] = other
         single[2] += log(at_node / elsewhere)
-    weight = (strengths(problem) + np.log(p)).clip(min=0)
+    weight = (np.log(p) + problem.strengths).clip(min=0)
     return Inequality(weight, _log_factors(scenarios, single, other, alone), 3)
 
 
@@ -117,7 +114,7 @@ def single_nodes(problem: Problem, scenarios: Scenarios, level: float) -> Inequa
         single = sizes.clip(1) * np.log1p(-(worst ** (sizes - most_parallel).clip(1)))
     single += _from_odds(scenarios, level)
     log_factors = _log_factors(scenarios, single, np.full(SIZES, -inf), np.zeros(SIZES))
-    return Inequality(strengths(problem), log_factors, 2)
+    return Inequality(np.array(problem.strengths), log_factors, 2)
 
 
 def _from_odds(scenarios: Scenarios, level: float) -> float:

@@ -15,7 +15,7 @@ _FIRST_RUNS = 2  # of the local search, before the tree starts
 # The local search's share of the work. It is largest while it has done less than twice the work
 # of its last success, and least once the bound is near the design.
 _FRUITFUL_SHARE, _FAR_SHARE, _NEAR_SHARE = 0.8, 0.4, 0.15
-_NEAR = 0.85
+_NEAR = 0.85  # of the cutoff: from this bound on, the proof is the better use of work
 _FEW_NODES = 40  # on more, a bound that is still far will not close, and the design comes first
 _MOST_NODES = 2000  # for the tree, one round of whose separation is quadratic in them
 _RESTART = 0.8  # a design this much better makes the inequality worth deriving anew
@@ -41,12 +41,12 @@ class _Turns:
 
     def __init__(self, search: Search) -> None:
         self._search, self._scenarios = search, scenarios_of(search.problem)
-        search.consider(search.problem.cheapest_design())
+        search.consider(search.problem.cheapest_design)
         search.prove(self._scenarios.floor * (1 - 1e-15))
         if search.problem.num_nodes > _MOST_NODES:
             everything = bytes([1]) * search.problem.num_edges
             search.prove(design_value(search.problem.network, everything, search.check).low)
-        self._explorer = Explorer(search)
+        self._explorer = Explorer(search, self._scenarios)
         self._exploring = self._explorer.explore()
         self._tree: Tree | None = None
         self._bounding: Iterator[None] = iter(())

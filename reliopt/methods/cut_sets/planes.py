@@ -14,7 +14,7 @@ from reliopt.arrays import Floats, Indices, whole_zeros
 from reliopt.kernels import kernel
 
 _MOST_LOG = 7.0  # a steeper tangent would only say "infeasible" with worse numbers
-_WHOLE = 1e-6
+_WHOLE = 1e-6  # so near a whole number, a sum of the program's x counts as one
 
 SIZES = 48  # larger cuts count for nothing
 

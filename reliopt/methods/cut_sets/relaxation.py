@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from reliopt.arrays import Floats, Indices
 from reliopt.kernels import compiled
 from reliopt.methods.cut_sets import separation, simplex
-from reliopt.methods.cut_sets.inequality import Inequality, most_failure, strengths
+from reliopt.methods.cut_sets.inequality import Inequality, most_failure
 from reliopt.methods.cut_sets.planes import room_for_cut
 from reliopt.methods.cut_sets.pool import Pool, add_row, empty_pool
 from reliopt.methods.cut_sets.sets import room_for_support
@@ -17,7 +17,8 @@ from reliopt.search.scenarios import Scenarios
 from reliopt.search.state import Search
 
 _MOST_ROWS = 2500  # the inverse is a square table
-_MOST_ENTRIES = 4_000_000
+_MOST_ENTRIES = 4_000_000  # of all rows together, which then take 64 MB
+# They never leave the program, so on more nodes they would crowd out the cuts.
 _MOST_DEGREE_ROWS = 400
 _HIGHEST_LOSS = 200.0  # above it the odds are no float worth scaling by
 _NUDGE = 1e-6  # of the unit; against stalling, and for the lighter of two equal points
@@ -53,7 +54,7 @@ class Relaxation:
             v=v,
             is_alive=np.ones(num_links, dtype=bool),
             weight=inequality.weight,
-            strength=strengths(problem),
+            strength=np.array(problem.strengths),
             is_dead=scenarios.is_dead,
             mark=scenarios.is_terminal * random.integers(1, 2**62, num_nodes, dtype=np.intp),
             log_factors=inequality.log_factors - log(self._unit),

@@ -14,6 +14,7 @@ EXHAUSTED = 3  # beside the statuses of `simplex`: solved, and no row is broken
 _PATIENCE = 3  # solves for which a slack row stays: fewer bring it back, more slow each pivot
 _LEAST_GAIN = 0.1  # of what the bound lacks; a round that gains less is the node's last
 _LEAST_BREACH = 1e-3  # of the unit, shared out among the nodes if they are many
+_LEAST_EXCESS = 1.02  # a plane has to raise its set's t by this factor to be worth a row
 _STEPS_A_NODE = 2000  # of one enumeration: at a point with many light cuts, any few will do
 
 
@@ -140,7 +141,7 @@ def _separate_set(
     least = _LEAST_BREACH * min(1, 30 / len(support.side))
     if shape.value > least:
         slot = slot_of(pool, key)
-    wants_plane = slot >= 0 and shape.value > 1.02 * lp.x[pool.num_links + slot] + least
+    wants_plane = slot >= 0 and shape.value > _LEAST_EXCESS * lp.x[pool.num_links + slot] + least
     if not (wants_plane or (total < 2 - 1e-3 and graph.needed[scenario] >= 0)):
         return
 

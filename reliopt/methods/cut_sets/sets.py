@@ -11,7 +11,7 @@ import numpy as np
 from reliopt.arrays import Floats, Indices, Mask
 from reliopt.kernels import kernel
 
-_USED = 1e-6
+_USED = 1e-6  # a smaller x is noise of the program, and its link ties nothing
 
 
 class Support(NamedTuple):

@@ -15,9 +15,9 @@ from reliopt.kernels import kernel
 
 SOLVED, CUT_OFF, UNFINISHED = range(3)
 
-_FEASIBLE = 1e-7
+_FEASIBLE = 1e-7  # under the 1e-6 by which a new row has to be broken, or it would never bite
 _DUAL_SLACK = 1e-9  # what the ratio test may overshoot by, to get a larger pivot
-_LEAST_PIVOT = 1e-9
+_LEAST_PIVOT = 1e-9  # dividing by less would wreck the inverse
 _UNSIGNED = 0xFFFFFFFF  # masks an index, so that no code is compiled for a negative one
 _REFRESH_EVERY = 1000  # pivots between inversions from scratch
 

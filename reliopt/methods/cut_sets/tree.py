@@ -20,10 +20,11 @@ _PLUNGE = 100  # nodes; a longer one is no faster, and leaves the bound behind
 # Factors on a variable's score. A degree mostly looks better than it turns out.
 _COUNT_PRIORITY, _DEGREE_PRIORITY = 1e12, 0.3
 _STALL_ROUNDS, _STALL_GAIN = 15, 1e-3  # the root is left when so many rounds gain so little
-_MOST_ROOT_STEPS = 2000
+_MOST_ROOT_STEPS = 2000  # so that a root which keeps gaining a little is left at last
 _MOST_ATTEMPTS = 50  # at a program that does not solve; the node is then split as it is
-_NODE_WORK = 80_000
-_FRACTIONAL = 1e-5
+_LEAST_DISTANCE = 0.05  # a branch that hardly moves a value would get a huge gain for each unit
+_NODE_WORK = 80_000  # about the nanoseconds of a node's Python
+_FRACTIONAL = 1e-5  # well above the program's tolerance, so that no branch is on noise
 
 
 class Node(NamedTuple):
@@ -128,8 +129,8 @@ class Tree:
         raised, lowered = lower.copy(), upper.copy()
         raised[variable], lowered[variable] = np.ceil(value), np.floor(value)
         return [
-            Node(bound, Box(lower, lowered), variable, False, max(value % 1, 0.05)),
-            Node(bound, Box(raised, upper), variable, True, max(1 - value % 1, 0.05)),
+            Node(bound, Box(lower, lowered), variable, False, max(value % 1, _LEAST_DISTANCE)),
+            Node(bound, Box(raised, upper), variable, True, max(1 - value % 1, _LEAST_DISTANCE)),
         ]
 
     def _settle(self, chosen: Mask) -> bool:

@@ -11,7 +11,8 @@ from reliopt.reliability.network import Design
 from reliopt.search.problem import Problem
 from reliopt.search.state import Search
 
-_FIRST_FREE_EDGES = 12
+_FIRST_FREE_EDGES = 12  # in the first round: fewer make more rounds, and more make it slow
+_LEAST_REACH = 2**-12  # of the gap, so that a dozen doublings cover it
 _SMALL = 300  # edges; up to here a round at the incumbent's own loss is cheap enough for cores
 
 
@@ -19,7 +20,7 @@ def run(search: Search) -> None:
     problem = search.problem
     resources, useful = binding_resources(problem), useful_edges(problem)
     if problem.tree.cores:  # A denser design may take long to evaluate.
-        search.consider(problem.cheapest_design())
+        search.consider(problem.cheapest_design)
     if not resources:
         search.offer(useful)
         search.prove(search.loss)
@@ -28,7 +29,7 @@ def run(search: Search) -> None:
     trees = (problem.lightest_design(dict(enumerate(each.weights))) for each in resources)
     cheapest = next((t for t in trees if all(r.used(t) <= r.limit for r in resources)), None)
     if cheapest is not None and not search.consider(_filled(problem, resources, cheapest, useful)):
-        search.consider(problem.cheapest_design())
+        search.consider(problem.cheapest_design)
     weights, limit = resources[0].weights, resources[0].limit
     affordable = bytes(on and weight <= limit for on, weight in zip(useful, weights))
     pricer = Pricer(search, problem.fixed, affordable)
@@ -75,7 +76,8 @@ def _close_gap(pricer: Pricer, resources: list[Resource], dual: Dual) -> None:
     )
     tree_labels = TreeLabels(search, [resource.rounded for resource in resources], base)
 
-    reach = max(flips[: _FIRST_FREE_EDGES + 1][-1][0] - dual.bound, min(gap, 1.0) / 4096, 1e-305)
+    first_level = flips[: _FIRST_FREE_EDGES + 1][-1][0]
+    reach = max(first_level - dual.bound, _LEAST_REACH * min(gap, 1.0), 1e-305)
     if pricer.cores and search.problem.num_edges <= _SMALL:
         reach = inf
     most_loss = search.problem.most_loss() if search.design is None else inf

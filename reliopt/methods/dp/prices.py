@@ -12,7 +12,8 @@ from reliopt.methods.dp.pricing import Priced, Pricer
 from reliopt.methods.dp.resources import Resource
 from reliopt.reliability.network import Design
 
-_MOST_ROUNDS = 100
+_MOST_ROUNDS = 100  # a guard against cycling: any prices give a valid bound
+_NARROW_BRACKET = 64  # within this factor on the prices' size, Kelley's steps do better alone
 
 
 class Plane(NamedTuple):
@@ -58,9 +59,9 @@ def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design | No
     ]
     search.prove(planes[1].loss)
     # The quick passes through cores may fail to beat the plane of a design from the local search,
-    # and that would end the rounds at prices that are far too high. With a gap to spare, as when
-    # two designs are crossed, the rounds that it saves are worth more.
-    if search.design is not None and (search.gap or not pricer.cores):
+    # and that would end the rounds at prices that are far too high. Those only slow the proof, so
+    # a search whose effort is rationed takes the risk for the sake of fewer rounds.
+    if search.design is not None and (search.effort < inf or not pricer.cores):
         planes.append(plane_of(search.design, search.loss))
     # With cores the designs are only nearly the best, so the last digits are out of reach. They
     # are counted on the loss that a design has a say in, which bridges can dwarf.
@@ -119,7 +120,7 @@ class _Bracket:
 
     def steer(self, size: float) -> float:
         """The factor for prices of this size."""
-        if not size or self._high == inf or self._high < 64 * self._low:
+        if not size or self._high == inf or self._high < _NARROW_BRACKET * self._low:
             return 1.0
         if self._low:
             return sqrt(self._low) * sqrt(self._high) / size

@@ -16,6 +16,7 @@ from reliopt.reliability.network import Design
 
 # The root's prices serve the whole search, so they are worth more effort.
 _ROOT_PATIENCE, _PATIENCE = 0.01, 0.2
+_LEAST_DISTANCE = 0.05  # a branch that hardly moves an edge would get a huge gain for each unit
 
 
 class Node(NamedTuple):
@@ -102,7 +103,7 @@ class Brancher:
         children = []
         for value in (1, 0) if point[edge] >= 0.5 else (0, 1):
             low[edge] = high[edge] = value
-            branch = edge, value, max(abs(value - float(point[edge])), 0.05)
+            branch = edge, value, max(abs(value - float(point[edge])), _LEAST_DISTANCE)
             children.append(
                 Node(bound, bytes(low), bytes(high), best.prices, columns, point, branch)
             )

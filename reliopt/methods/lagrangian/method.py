@@ -14,7 +14,7 @@ from reliopt.methods.lagrangian.start import find_first_design
 from reliopt.search.state import Search
 
 _NEARBY_FROM_EDGES = 150  # a smaller search is over before a look nearby would help
-_NEARBY_NODES = 150
+_NEARBY_NODES = 150  # of one look: more find more, and hold up the proof
 _FIRST_PAUSE = 10  # nodes between looks; it doubles after each that finds nothing
 _GOOD_INCUMBENT = 0.02  # above the bound; a worse one is no guide
 

@@ -16,6 +16,7 @@ _SMOOTHING = 0.5
 _GOOD_STEP, _BAD_STEP = 0.4, -1.0
 # After so many widenings the box grows ever faster: it may be hundreds of digits too small.
 _STEADY_WIDENINGS = 4
+_MOST_LACKING = 0.05  # of the loss: with no design yet, or a poor one, patience is a share of this
 
 
 class Relaxation:
@@ -52,7 +53,7 @@ class Relaxation:
             mixture = self._mixture = self._suggest(master)
             if mixture is None:
                 return
-            lacking = min(self._oracle.cutoff - mixture.loss, 0.05 * mixture.loss)
+            lacking = min(self._oracle.cutoff - mixture.loss, _MOST_LACKING * mixture.loss)
             enough = max(patience * lacking, 1e-9 * mixture.loss)
             if mixture.loss - self.best.value > enough:
                 has_tried, is_new = True, self._step(master, mixture, smoothing)

@@ -6,7 +6,7 @@ from reliopt.methods.lagrangian.matrix import RowMatrix, as_mask
 from reliopt.search.state import Search
 
 _ROUNDS = 40  # each costs about as much as one pricing
-_RAISE = 1.5
+_RAISE = 1.5  # on a broken row's weight: a larger factor overshoots and breaks other rows
 
 
 def find_first_design(search: Search, matrix: RowMatrix) -> None:

@@ -14,8 +14,8 @@ from reliopt.search.problem import Problem
 from reliopt.search.state import Search
 from reliopt.search.watch import Stopped, Watch
 
-_MOST_PARTITIONS = 60_000
-_GAP = 1e-3
+_MOST_PARTITIONS = 60_000  # a wider union would use up the work before it gave a design
+_GAP = 1e-3  # only a design is wanted, and the last digits of a proof take most of the time
 _STEP_WORK = 200_000  # between two checks of the sweep
 
 
@@ -49,6 +49,7 @@ def cross(search: Search, first: Design, second: Design, most_work: float) -> tu
     problem, method = Problem(between, ration.check), pick_method(between, options)
     if problem.network.breadth.partitions <= _MOST_PARTITIONS:
         inner = Search(problem, method, options, ration)
+        inner.effort = most_work
         with suppress(Stopped):
             inner.consider(bytes(first[e] for e in union))
             runner_of(method)(inner)

@@ -15,7 +15,7 @@ from reliopt.kernels import kernel
 from reliopt.methods.local_search.draft import Draft, Links
 from reliopt.methods.local_search.moves import Move
 
-_SMALLEST = 1e-300
+_SMALLEST = 1e-300  # an estimate is never 0, as the annealing works on its logarithm
 
 
 class Scratch(NamedTuple):

@@ -14,41 +14,40 @@ from reliopt.methods.local_search.estimate import scratch_for
 from reliopt.methods.local_search.moves import new_move
 from reliopt.reliability.network import Design
 from reliopt.reliability.valuation import DESIGN_WORK
-from reliopt.search.scenarios import scenarios_of
+from reliopt.search.scenarios import Scenarios
 from reliopt.search.state import Search
 
 # Temperatures, times the number of links chosen. Above 3 a design melts, and under 0.3 it is set.
 _HOT, _WARM, _COLD = 2.2, 1.2, 0.25
-_TEMPERATURES = 32
+_TEMPERATURES = 32  # steps from hot to cold: each is a call from Python
 _WARM_EVERY = 5  # runs
 # Moves for each link chosen. Short runs give a design at once. Beyond the longest, two runs and
 # their cross are better than one run of twice the length.
 _FIRST_RUN, _LONGEST_RUN, _GROWTH = 400, 6000, 1.5
 _MANY_NODES = 500  # beyond this the first runs are shortened, as each estimate takes long
-_FINDS, _NEIGHBOURS = 8, 64
+_FINDS, _NEIGHBOURS = 8, 64  # designs kept from a run, and around a design, for exact values
 
 # Up to this many links, exact values and the cuts of three links cost little.
 _FEW_LINKS = 32
 _NOTABLE_ERROR = 0.1  # of the estimate; beyond it those cuts are listed for larger designs too
 _ERROR_TO_SLACK = 5  # most of the estimate's error is the same for all good designs
-_MOST_SLACK = 0.05
+_MOST_SLACK = 0.05  # the share by which an estimate may be worse and its design still be tried
 _POLISH, _SMALL_POLISH = 0.1, 2.0  # work on exact values, as a multiple of the run's
 _MOST_REMEMBERED = 2**26  # bytes of designs
 
 # Work is counted in about nanoseconds, from counts that are the same on every run: for a move,
 # for a link and a pair of links in an estimate, and for a link and a partition in an exact value.
 _MOVE_WORK, _LINK_WORK, _PAIR_WORK, EXACT_WORK, _PARTITION_WORK = 300, 25, 3, 15_000, 100
-_WORK_AT_ONCE = 30_000_000
+_WORK_AT_ONCE = 30_000_000  # between two looks at the limits
 _CROSS_WORK = 1_000_000_000  # at most
 
 
 class Explorer:
     """`work` is what it has done, and `fruitful_work` what it had done at its last success."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, scenarios: Scenarios) -> None:
         self._search, problem = search, search.problem
         random = np.random.default_rng(search.options.seed)
-        scenarios = scenarios_of(problem)
         self._floor = scenarios.floor
         links, self._limits = links_of(problem, scenarios, random)
         self._links = links

@@ -13,7 +13,7 @@ from reliopt.arrays import Indices
 from reliopt.kernels import kernel
 from reliopt.methods.local_search.draft import Draft, Links, pair_slot
 
-_LONGEST_MOVE = 8
+_LONGEST_MOVE = 8  # links; room for the longest that `propose` makes
 _NEAR = 4.0  # the mean rank of a new link among those of its node: more explores, less settles
 _ANYWHERE = 0.05  # the share of new links that are drawn with no regard to rank
 
@@ -41,7 +41,10 @@ def uniform(move: Move) -> float:
 
 @kernel
 def propose(links: Links, draft: Draft, move: Move) -> bool:
-    """Draw a move, and say whether it can be made."""
+    """Draw a move, and say whether it can be made.
+
+    Most keep every degree or all but one, since a good design's degrees seldom want changing.
+    """
     move.size[0] = 0
     kind, node = uniform(move), int(uniform(move) * len(draft.degree))
     if kind < 0.02:  # the only way to a loop, which a row may ask for

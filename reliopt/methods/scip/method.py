@@ -5,7 +5,6 @@ the same propagated bounds, one thread and the same gap. (1g) is in its quadrati
 Y·Ω = Yj·Yk, which is defined at the origin.
 """
 
-import importlib
 from math import inf
 from typing import Any
 
@@ -15,7 +14,7 @@ from reliopt.methods.branch_and_cut.cuts import Cut, row_cut
 from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.methods.branch_and_cut.referee import Referee
 from reliopt.methods.scip.alarm import on_stop_signal
-from reliopt.methods.table import pick_method
+from reliopt.methods.table import pick_method, runner_of
 from reliopt.reliability.network import Design
 from reliopt.search.options import Options
 from reliopt.search.state import Search
@@ -37,7 +36,7 @@ _PROPAGATION_SLACK = 1e-7
 # then widened by as much, and SCIP may not substitute one column for another.
 _DELICATE = 1e-4
 
-_AUDIT_SECONDS = 10
+_AUDIT_SECONDS = 10  # ample for any instance that SCIP itself can finish
 _SOLVED = ("optimal", "gaplimit")
 _STOPPED = ("timelimit", "userinterrupt", "memlimit")
 
@@ -63,7 +62,7 @@ def _is_refuted(search: Search) -> bool:
     try:
         with search.watch.slice(_AUDIT_SECONDS) as part:
             search.check()
-            importlib.import_module(exact.module).run(audit)
+            runner_of(exact)(audit)
     except Stopped:
         search.bound = 0.0
         search.notes.append("SCIP finished, but its proof was not checked, and is not used.")

@@ -20,7 +20,7 @@ from tests.helpers import network
 
 def explored(instance, runs, seed=0):
     search = Runner(instance, Options(seed=seed)).new_search()
-    explorer = Explorer(search)
+    explorer = Explorer(search, scenarios_of(search.problem))
     for _ in explorer.explore():
         if explorer.runs == runs:
             return search

@@ -21,10 +21,12 @@ from reliopt.reliability.sweep import Stage
 from reliopt.search.state import Search
 
 _SWEEPS_IN_A_SOLVE = 300  # roughly: it sets how long to look for a good order of links
-_PRICING_WIDTH = 16
-_FIRST_ROOM = 256
+_PRICING_WIDTH = 16  # rows of an outlook: more sharpen the bound, and slow every round of prices
+_FIRST_ROOM = 256  # partial designs at a stage, in the first pass that may prove something
+# On a large sweep both are cut down, until they times the partitions come to no more than these.
+_PRICING_CELLS, _FIRST_CELLS = 2_000_000, 20_000_000
 _WIDEST = 1024  # an outlook takes time in the square of its width, so beyond this room is cheaper
-_LOOSE_BOUNDS = 15
+_LOOSE_BOUNDS = 15  # pricings that run out of room before the outlook is doubled
 _ROOM_TO_RENEW = 8  # times the width; from here on a pass takes longer than an outlook
 # Partial designs of earlier passes that stay in a guide. Without them, a wider outlook can be
 # looser: it forgets what the last one was sharp for.
@@ -44,8 +46,8 @@ class CorePricer:
             # The blocks that reduce come last, as one link that must not fail.
             self._stages.append(Stage(root, np.ones(1, np.int32), np.zeros(1, np.int32), 1))
         self._num_partitions = sum(stage.size for stage in self._stages)
-        self._width = max(2, min(_PRICING_WIDTH, 2_000_000 // self._num_partitions))
-        self.room = max(4, min(_FIRST_ROOM, 20_000_000 // self._num_partitions))
+        self._width = max(2, min(_PRICING_WIDTH, _PRICING_CELLS // self._num_partitions))
+        self.room = max(4, min(_FIRST_ROOM, _FIRST_CELLS // self._num_partitions))
         self._sharp: list[Floats] | None = None
         self._num_loose = 0
         self._guides = []

@@ -11,9 +11,9 @@ from reliopt.arrays import Floats, Indices, Mask
 from reliopt.kernels import Check
 from reliopt.reliability.sweep import Stage
 
-_MOST_CELLS = 1_500_000
-_BATCH = 256
-_QUICK_COLUMNS = 8
+_MOST_CELLS = 1_500_000  # ways times partitions: beyond it, comparing costs more than it saves
+_BATCH = 256  # designs compared at once: few enough for their table to stay small
+_QUICK_COLUMNS = 8  # ways that are tried first, which tell most pairs apart
 
 
 def endings_after(stages: list[Stage], check: Check) -> list[Mask | None]:

@@ -15,9 +15,10 @@ from reliopt.methods.dp.tree.labels import Screen
 from reliopt.reliability.passes import advance
 from reliopt.reliability.sweep import Stage
 
-_GUIDE_SIZE = 48
-_CELLS_AT_ONCE = 2**22
-_MOST_COMPARED = 20_000
+_GUIDE_SIZE = 48  # partial designs: more guide the next outlook better, and slow its grouping
+_CELLS_AT_ONCE = 2**22  # of a table of bounds, which keeps it to some tens of MB
+# Dominance takes time in the square of the partial designs, and among few it is not worth a call.
+_FEWEST_COMPARED, _MOST_COMPARED = 16, 20_000
 
 
 class Outcome(NamedTuple):
@@ -89,7 +90,7 @@ def sweep_forward(
         loss, use = loss[parent] + options.loss[option] + lost, use[parent] + options.use[option]
 
         ways = endings[index] if endings else None
-        if ways is not None and 16 < len(loss) <= _MOST_COMPARED:
+        if ways is not None and _FEWEST_COMPARED < len(loss) <= _MOST_COMPARED:
             spans = intact if has_survivors else None
             kept = np.sort(undominated(loss, shares, as_floats(use), spans, ways, check))
             parent, option, intact = parent[kept], option[kept], intact[kept]

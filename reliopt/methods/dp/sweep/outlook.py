@@ -14,7 +14,7 @@ from reliopt.kernels import Check
 from reliopt.reliability.sweep import Stage
 
 CUT_OFF = 1e290  # stands for an infinite loss, and can be subtracted from itself
-_TELLING_PARTITIONS = 192
+_TELLING_PARTITIONS = 192  # only the weightiest count in the distance of two rows, for speed
 _MOST_AT_ONCE = 8192  # rows: their distances are a square table
 
 

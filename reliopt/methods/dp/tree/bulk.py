@@ -15,8 +15,8 @@ Points = Sequence[tuple[Any, ...]]
 Item = TypeVar("Item")
 
 POINT_BYTES = 350  # a tuple, its floats, and its place in lists and arrays on the way
-_PAIRS_AT_ONCE = 2**15
-_ITEMS_A_CHECK = 2**12
+_PAIRS_AT_ONCE = 2**15  # enough to hide NumPy's overhead, and few enough for the cache
+_ITEMS_A_CHECK = 2**12  # a few milliseconds of Python
 
 
 def paced(items: Iterable[Item], check: Check) -> Iterator[Item]:

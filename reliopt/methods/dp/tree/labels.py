@@ -30,8 +30,9 @@ from reliopt.search.state import Search
 
 Label = Point
 
-COST, COUNT = 6, 7
+COST, COUNT = 6, 7  # places in a label, which is a plain tuple for speed
 _BY_USE = itemgetter(COUNT, COST)
+_THIN_FROM = 2**17  # labels that wait: thinning sooner repeats work, and later takes memory
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ class TreeLabels:
             kept.append(batch.take(passes))
             waiting += len(kept[-1].loss)
             check(bulk.POINT_BYTES * waiting)
-            if waiting > max(2**17, 4 * len(kept[0].loss)):
+            if waiting > max(_THIN_FROM, 4 * len(kept[0].loss)):
                 kept = [thinned(kept)]
                 waiting = len(kept[0].loss)
         best = thinned(kept)

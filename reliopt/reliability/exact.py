@@ -5,8 +5,8 @@ from math import fsum, inf
 
 from reliopt.graph.decomposition import Decomposition
 from reliopt.graph.order import LONGEST_SEARCH
-from reliopt.kernels import Check
-from reliopt.reliability.network import ONE_PASS, Design, Network, unchecked
+from reliopt.kernels import Check, unchecked
+from reliopt.reliability.network import ONE_PASS, Design, Network
 from reliopt.reliability.parts import ABSENT, RULES, State, closed_loss, combine
 
 # Whatever underflows in a sweep is under 1e-300, which a reliability over exp(−this) cannot feel.

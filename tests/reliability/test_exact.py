@@ -8,10 +8,10 @@ import pytest
 
 from reliopt import Node, read
 from reliopt.reliability import frontier
+from reliopt.reliability.exact import design_loss, network_loss, part_states, reduced_loss
 from reliopt.reliability.network import Network
 from reliopt.reliability.passes import sweep_loss
 from reliopt.reliability.sweep import TooWide
-from reliopt.reliability.value import design_loss, network_loss, part_states, reduced_loss
 from scripts.enumeration import exact_loss
 from tests.helpers import REFERENCE, network
 from tests.reliability.judge import judged
