@@ -12,18 +12,21 @@ from reliopt.methods.branch_and_cut.formulation import Formulation
 from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 
-_SOLVER_SHARE = 0.9  # of the gap; the rest is left for tolerances
+# Of the gap. The rest is left for tolerances, and at the default gap covers them from R = 0.2 up.
+_SOLVER_SHARE = 0.8
+# An LP stops at reduced costs of 1e-6, and those of links that hardly matter add up.
+_DUAL_ERROR = 2e-6
 
 
 class Referee:
-    """`slack` is what the solver's bound on R may be short by: twice its own tolerance."""
+    """`slack` is what the solver may be off by on a row: twice its own tolerance."""
 
     def __init__(self, search: Search, formulation: Formulation, slack: float = VIOLATION) -> None:
         self._search, self._formulation, self._slack = search, formulation, slack
         self.solver_gap = _SOLVER_SHARE * search.gap
         # Presolve may also fix, at its lower end, any column that has hardly any range.
         ranges = (high - low for low, high in zip(formulation.lower, formulation.upper))
-        self._tolerance = slack + sum(size for size in ranges if size < slack)
+        self._tolerance = slack + _DUAL_ERROR + sum(size for size in ranges if size < slack)
         self._floor = -inf  # designs with less R than this have been cut off unseen
 
     def broken_rows(self, design: Design) -> list[Cut]:

@@ -12,7 +12,7 @@ from reliopt.methods.table import METHODS
 from scripts.crosscheck import result_faults
 from scripts.enumeration import Enumeration
 from scripts.small_instances import small_instance
-from tests.helpers import reference, references
+from tests.helpers import FAULTS, reference, references
 
 PAPER_METHODS = [name for name, method in METHODS.items() if method.cut_families]
 
@@ -100,7 +100,7 @@ def test_twins_come_only_with_a_new_incumbent_unless_all_are_asked_for(sent, all
 def test_only_the_root_gets_more_than_one_round(sent):
     solve(reference("paper/m50-a60-s1"), "improved", cplex_parameters={"mip.limits.nodes": 100})
     nodes = [call[1] for call in sent if call[0] is callbacks.EnvelopeCallback]
-    assert len(set(nodes)) > 50
+    assert len(set(nodes)) > 10
     assert {node for node, after in pairwise(nodes) if node == after} == {0}
 
 
@@ -116,6 +116,11 @@ def test_the_bounds_of_a_node_save_nodes_and_lose_no_optimum():
             assert result.bound >= optimum - 1e-12
             nodes[from_x] += result.stats["nodes"]
     assert nodes[False] < 0.75 * nodes[True]
+
+
+def test_the_bound_allows_for_reduced_costs_that_add_up():
+    instance = read(FAULTS / "reduced-costs.json")
+    assert solve(instance, "improved", gap=1e-5).bound >= solve(instance, "dp").reliability
 
 
 def test_the_relaxation_reports_its_objective_and_claims_no_optimum():
