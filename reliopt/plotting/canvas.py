@@ -20,7 +20,9 @@ from reliopt.plotting.network_layout import layout
 
 INK = "#222222"
 
-_MOST_LABELS = 150
+_MOST_LABELS = 150  # more names would hide the network
+_DOT = 2.5  # points from a node's centre that no name may cover
+_LETTER_WIDTH = 0.58  # of the font's size, on average
 _ALONG = np.linspace(0, 1, 17)[:, None]
 
 
@@ -124,21 +126,26 @@ def _curves(points: Floats, links: list[tuple[int, int]]) -> list[Floats]:
 
 
 def _label_nodes(ax: Axes, names: list[str], points: Floats, clearance: float) -> None:
-    """Put each name above its node, or else below it, or leave it out if it would cover another."""
+    """Put each name above, below or beside its node, where it covers no other name or node.
+
+    One that has no such place is left out.
+    """
     size = 9 if len(names) <= 40 else 7
     ax.apply_aspect()
     on_page = ax.transData.transform(points) * 72 / ax.figure.dpi
-    taken: list[Bbox] = []
+    taken = [Bbox([centre - _DOT, centre + _DOT]) for centre in on_page]
     for name, point, (x, y) in zip(names, points, on_page):
-        width = 0.58 * size * len(name)
-        for lift in (clearance + 2, -clearance - size):
-            box = Bbox.from_bounds(x - width / 2, y + lift, width, size)
+        width = _LETTER_WIDTH * size * len(name)
+        aside = clearance + 1 + width / 2
+        places = (0, clearance + 2), (0, -clearance - size), (aside, -size / 3), (-aside, -size / 3)
+        for shift, lift in places:
+            box = Bbox.from_bounds(x + shift - width / 2, y + lift, width, 0.8 * size)
             if not box.count_overlaps(taken):
-                taken.append(box)
+                taken.append(box.padded(0.5, 1))
                 ax.annotate(
                     name,
                     tuple(point),
-                    xytext=(0, lift),
+                    xytext=(shift, lift),
                     textcoords="offset points",
                     ha="center",
                     fontsize=size,

@@ -139,3 +139,13 @@ def test_terminals_failing_nodes_and_risks_are_marked():
 def test_many_risks_share_one_colour():
     risks = [Risk(number, q=0.1, edges=["old", "far"]) for number in range(7)]
     assert legend(plot_network(Instance(EDGES, risks=risks), None))[2:] == ["shared risks (7)"]
+
+
+def test_no_name_covers_another_node():
+    nodes = [Node("Alpha", 0, 0), Node("Above", 0, 0.02), Node("Far", 1, 1), Node("Low", 1, -0.2)]
+    figure = plot_network(Instance([Edge("e", "Alpha", "Far", 0.9)], nodes), None)
+    ax = figure.axes[0]
+    figure.draw_without_rendering()
+    assert len(ax.texts) == 4
+    for text in ax.texts:
+        assert not text.get_window_extent().count_contains(ax.transData.transform(points(figure)))
