@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from reliopt import Constraint, read, solve
-from tests.helpers import ROOT, run
+from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -23,27 +23,30 @@ def blocks(page, *languages):
     return [(kind, code) for mark, kind, code in found if kind in languages and not mark]
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.name
-)
-def test_the_commands_and_snippets_of_a_page_run_in_order(page, tmp_path):
+def steps(page):
+    """Each command of the page, and the lines that it is shown to print."""
+    for kind, code in blocks(page, "sh", "python", "console"):
+        if kind == "console":
+            for command, *shown in map(str.splitlines, code.split("$ ")[1:]):
+                yield ["sh", "-ec", command], [line for line in shown if line != "..."]
+        else:
+            yield ["sh", "-ec", code] if kind == "sh" else [sys.executable, "-c", code], []
+
+
+def untimed(lines):
+    return {re.sub(r"[\d.]+ s\)", "", line) for line in lines}
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda p: p.name)
+def test_the_commands_of_a_page_run_in_order_and_print_what_it_shows(page, tmp_path):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for kind, code in blocks(page, "sh", "python"):
-        command = ["sh", "-ec", code] if kind == "sh" else [sys.executable, "-c", code]
+    for command, shown in steps(page):
         done = subprocess.run(
             command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
         )
-        assert done.returncode == 0, code + done.stderr
-
-
-def test_the_readme_shows_real_output():
-    ((_, shown),) = blocks(ROOT / "README.md", "console")
-    command, *lines = shown.splitlines()
-    printed = run(*command.split()[2:], cwd=ROOT, env=os.environ).stdout
-    printed = re.sub(r"[\d.]+ s\)", "", printed)
-    for line in lines:
-        assert line == "..." or re.sub(r"[\d.]+ s\)", "", line) in printed
+        assert done.returncode == 0, command[-1] + done.stderr
+        assert untimed(shown) <= untimed((done.stdout + done.stderr).splitlines())
 
 
 @pytest.mark.parametrize("row", [code for _, code in blocks(ROOT / "docs" / "recipes.md", "json")])
@@ -65,5 +68,5 @@ def test_the_map_of_the_paper_names_functions_that_exist():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    targets = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]+)', page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
