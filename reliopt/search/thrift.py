@@ -13,10 +13,19 @@ _MOST_TRIED = 500  # links; each costs an evaluation
 
 
 def drop_idle_links(search: Search) -> None:
-    """Only where not just links fail or not all nodes count. Elsewhere each link can help."""
+    """Only where not just links fail or not all nodes count. Elsewhere each link can help.
+
+    It goes on until nothing changes, as a row may need one idle link only for another's sake.
+    """
+    before = None
+    while search.problem.network.failures and search.design not in (None, before):
+        before = search.design
+        _drop_once(search)
+
+
+def _drop_once(search: Search) -> None:
     problem, design = search.problem, search.design
-    if design is None or not problem.network.failures:
-        return
+    assert design is not None
     idle = _off_every_path(problem, design)
     for group in [idle, *([edge] for edge in idle)]:
         if problem.is_allowed(smaller := _without(design, group)):

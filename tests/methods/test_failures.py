@@ -10,7 +10,7 @@ from reliopt import Edge, Instance, Node, Risk, solve
 from reliopt.methods.dp.sweep import cores
 from reliopt.methods.dp.tree import hull, labels
 from reliopt.search.problem import Problem
-from scripts.crosscheck import result_faults, target_faults, tradeoff_faults
+from scripts.crosscheck import check_seed, result_faults, target_faults, tradeoff_faults
 from scripts.enumeration import Enumeration
 from scripts.failure_models import COMBINATIONS, with_failures
 from scripts.small_instances import small_instance
@@ -94,3 +94,8 @@ def test_the_least_cost_is_a_bound_and_the_cheapest_design_within_twice_it():
             least, design = min(map(judge.cost, judge.allowed)), problem.cheapest_design
             assert problem.least_cost() <= math.nextafter(least, math.inf)
             assert problem.connects(design) and problem.cost(design) <= 2 * problem.least_cost()
+
+
+@pytest.mark.parametrize("seed", [3192, 3264])
+def test_a_link_that_a_row_needed_only_for_an_idle_one_goes_too(seed):
+    assert check_seed(seed)[1] == []
