@@ -13,6 +13,7 @@ from reliopt.errors import InputError
 from reliopt.experiments.slurm.commands import Listed
 from reliopt.experiments.slurm.queue import state_of
 from reliopt.experiments.slurm.resources import Resources, wall_seconds
+from reliopt.methods.table import METHODS
 from tests.experiments.support import (
     ROOT,
     easy_instances,
@@ -227,8 +228,10 @@ def assert_solved_as_by_release_1(out):
     assert results(out).keys() == {"small/dp", "small/improved"}
     for name, record in results(out).items():
         assert record["status"] == "optimal"
-        for key in ("instance", "parameters", "selected"):
+        for key in ("instance", "parameters"):
             assert record[key] == stored[name][key]
+        gap = METHODS[record["method"]].default_gap or 1e-12
+        assert record["reliability"] == pytest.approx(stored[name]["reliability"], rel=gap)
 
 
 def test_the_script_of_a_task_that_release_1_queued_still_runs(out, queued_by_release_1):
