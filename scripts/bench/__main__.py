@@ -1,6 +1,7 @@
 """Runs the chosen parts, and prints Markdown tables."""
 
-import importlib
+import subprocess
+import sys
 
 import click
 
@@ -12,8 +13,10 @@ PARTS = ("paper", "large", "general", "rows", "sites", "seeds", "failures", "eva
 def main(parts: tuple[str, ...]) -> None:
     """Run these parts of the benchmark, or all. Exits with 1 if two methods disagree."""
     for part in parts or PARTS:
-        click.echo(f"\n## {part}", nl=True)
-        importlib.import_module(f"scripts.bench.{part}").run()
+        click.echo(f"\n## {part}")
+        # In a process of its own, or its peak memory would count what earlier parts had loaded.
+        if subprocess.call([sys.executable, "-c", f"from scripts.bench.{part} import run; run()"]):
+            raise SystemExit(1)
 
 
 main()
