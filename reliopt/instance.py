@@ -159,7 +159,7 @@ def selected_edges(instance: Instance, selected: Iterable[str]) -> list[Edge]:
     """The edges with these ids, in the instance's order."""
     chosen = set(selected)
     if unknown := chosen.difference(edge.id for edge in instance.edges):
-        raise InputError(f"selected: no edge has the id {min(map(shown, unknown))}")
+        raise InputError(f"no edge has the id {min(map(shown, unknown))}, which the design lists")
     return [edge for edge in instance.edges if edge.id in chosen]
 
 

@@ -43,14 +43,15 @@ def listed(names: Iterable[object], most: int = _MOST_LISTED) -> str:
     return first_few(map(shown, names), most)
 
 
-def amount(cost: float) -> str:
-    """Rounded up if at all, so that what is printed will do as a budget for it."""
-    from decimal import ROUND_CEILING, Context, Decimal
+def amount(cost: float, is_lower_bound: bool = False) -> str:
+    """Rounded up if at all, so that it will do as a budget; a lower bound down, to stay one."""
+    from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
     number = Decimal(f"{cost:.12g}")
     if len(number.normalize().as_tuple().digits) > _TYPED_DIGITS:
         digits = max(_COMPUTED_DIGITS, number.adjusted() + 1)
-        number = Context(prec=digits, rounding=ROUND_CEILING).plus(number)
+        rounding = ROUND_FLOOR if is_lower_bound else ROUND_CEILING
+        number = Context(prec=digits, rounding=rounding).plus(number)
     return f"{float(number):.12g}"
 
 

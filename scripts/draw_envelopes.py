@@ -3,11 +3,11 @@
 Example: python scripts/draw_envelopes.py 1 figure1.png
 """
 
-import argparse
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import click
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
@@ -104,16 +104,18 @@ def add_legend(figure: Figure, colours: dict[str, str]) -> None:
     figure.legend(handles=patches, loc="lower center", ncols=len(patches), frameon=False)
 
 
-def main() -> None:
-    figures = {"1": figure_1, "3": figure_3}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("figure", choices=figures)
-    parser.add_argument("path", help="a .png, .pdf or .svg file")
-    arguments = parser.parse_args()
+FIGURES = {"1": figure_1, "3": figure_3}
+
+
+@click.command()
+@click.argument("figure", type=click.Choice(list(FIGURES)))
+@click.argument("path")
+def main(figure: str, path: str) -> None:
+    """Draw the figure into a .png, .pdf or .svg file."""
     try:
-        save_figure(figures[arguments.figure](), arguments.path)
+        save_figure(FIGURES[figure](), path)
     except RelioptError as error:
-        parser.error(str(error))
+        raise click.UsageError(str(error)) from None
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The instance families of the benchmarks. Each is a function of a size and a seed."""
+"""The instances of the benchmarks: seeded families, references and real networks."""
 
 import csv
 import itertools
@@ -13,7 +13,8 @@ import reliopt
 from reliopt import Constraint, Edge, Instance
 from reliopt.search.problem import Problem
 
-SITES = Path(__file__).parents[1] / "tests" / "data" / "reference" / "sites"
+REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "reference"
+SITES = REFERENCE / "sites"
 
 
 def _network(ends: list[tuple[int, int]], seed: int, low: float = 0.9, high: float = 1) -> Instance:

@@ -5,11 +5,9 @@
 Whatever is read must also survive being written as JSON and read again.
 """
 
-import argparse
 import io
 import random
 import re
-import sys
 import tempfile
 import time
 import traceback
@@ -17,6 +15,8 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+import click
 
 from reliopt.errors import InputError
 from reliopt.formats import read, read_design, read_sites
@@ -163,18 +163,18 @@ def fuzz(runs: int, seed: int, folder: Path) -> Iterator[str]:
             yield f"run {run}, {name}, {options}: {fault}\n{path.read_bytes()[:600]!r}"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Fuzz the file readers.")
-    parser.add_argument("--runs", type=int, default=20_000)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
+@click.command()
+@click.option("--runs", default=20_000, show_default=True)
+@click.option("--seed", default=0, show_default=True)
+def main(runs: int, seed: int) -> None:
+    """Fuzz the file readers. Exits with 1 if any run is faulty."""
     num_faults = 0
     with tempfile.TemporaryDirectory() as folder:
-        for report in fuzz(arguments.runs, arguments.seed, Path(folder)):
+        for report in fuzz(runs, seed, Path(folder)):
             num_faults += 1
             print(report, end="\n\n", flush=True)
-    print(f"{arguments.runs:,} runs, {num_faults} faults")
-    sys.exit(1 if num_faults else 0)
+    print(f"{runs:,} runs, {num_faults} faults")
+    raise SystemExit(num_faults > 0)
 
 
 if __name__ == "__main__":

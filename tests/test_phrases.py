@@ -27,5 +27,12 @@ def test_a_printed_amount_is_a_budget_for_the_cost_and_hardly_more():
         assert cost * (1 - 1e-11) <= float(amount(cost)) <= cost * (1 + 1.1e-5)
 
 
+def test_a_printed_lower_bound_is_still_one():
+    draw = random.Random(0)
+    for cost in (10 ** draw.uniform(-9, 11) for _ in range(500)):
+        printed = float(amount(cost, is_lower_bound=True))
+        assert cost * (1 - 1.1e-5) <= printed <= cost * (1 + 1e-11)
+
+
 def test_a_list_is_cut_only_if_it_is_too_long():
     assert [first_few("abc", most) for most in (3, 2)] == ["a, b, c", "a, b and 1 more"]

@@ -13,7 +13,7 @@ from reliopt.search.options import Options
 
 Parameters = dict[str, Any]
 
-_SWITCHES = ("relaxation", "all_twins", "bounds_from_x")
+_SWITCHES = tuple(name for name in OWN_OPTIONS if getattr(Options(), name) is False)
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,9 @@ _COMPILED_LINKS = 100_000  # and with more than these they are worth loading Num
 _LARGE_SWEEP = 3e7  # partitions; a sweep like this loads Numba anyway
 _COUNTING_COST = 400  # of judging an order, in partitions for each link
 _BEAM_COST = 150  # of a narrow beam search, in partitions for each node and unit of beam
+_TRY_COST = 10  # of one start of the compiled greedy order, in partitions for each link
+_BEAM_NODES = 500  # on more nodes than these, each step of a beam search slows in proportion
+_FIRST_BEAM, _BEAM_GROWTH = 2, 4  # the last search then takes most of the time, and few are wasted
 _CLEARLY_FEWER = 0.6  # the count is rough, so a near tie is no reason to turn an order round
 
 
@@ -105,11 +108,11 @@ def _searched(
         if work_by_width(others := boundary_sizes(links)) <= work_by_width(sizes):
             best, sizes = links, others
 
-    tries = int(min(_MOST_TRIES, longest / (10 * len(best))))
+    tries = int(min(_MOST_TRIES, longest / (_TRY_COST * len(best))))
     if work_by_width(sizes) > _LARGE_SWEEP and tries > _QUICK_TRIES:
         consider(graph.greedy(tries, True, check)[0])
 
-    size, beam = graph.num_nodes, 2
+    size, beam = graph.num_nodes, _FIRST_BEAM
     neighbours = neighbours_of(size, graph.pairs)
     rim = _outwards(neighbours, _outwards(neighbours, 0)[-1])
     consider(graph.links_by_node(rim))
@@ -117,14 +120,14 @@ def _searched(
         cost, widest = _BEAM_COST * beam * size, max(NARROW, max(sizes) + 1)
         if cost > effort * work_by_width(sizes):
             return best
-        if cost * (widest / NARROW) ** 3 * max(1, size / 500) > longest:
-            if beam > 2 or longest < LONGEST_SEARCH:
+        if cost * (widest / NARROW) ** 3 * max(1, size / _BEAM_NODES) > longest:
+            if beam > _FIRST_BEAM or longest < LONGEST_SEARCH:
                 return best
             widest = NARROW  # it gives up at once, unless the greedy order is far from the best
         starts = dict.fromkeys([rim[0], rim[-1], *rim[:: max(1, size // beam)]])
         if nodes := beam_order(neighbours, list(starts), beam, widest, check):
             consider(graph.links_by_node(nodes))
-        beam *= 4
+        beam *= _BEAM_GROWTH
 
 
 def _outwards(neighbours: list[list[int]], start: int) -> list[int]:

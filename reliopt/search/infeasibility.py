@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from reliopt.phrases import amount
 from reliopt.search.problem import Problem
 
 
@@ -23,7 +24,7 @@ def find_obstacle(problem: Problem, check: Callable[[], None]) -> str | None:
             reason = f"No connected design meets {row.name}"
             if row not in problem.limits:
                 return reason + "."
-            return f"{reason}: it takes at least {problem.least_weight(row.weights):.12g}."
+            return f"{reason}: it takes at least {amount(problem.least_weight(row.weights))}."
         if row not in problem.limits:
             check()
     return None

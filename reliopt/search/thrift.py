@@ -15,12 +15,14 @@ _MOST_TRIED = 500  # links; each costs an evaluation
 def drop_idle_links(search: Search) -> None:
     """Only where not just links fail or not all nodes count. Elsewhere each link can help.
 
-    It goes on until nothing changes, as a row may need one idle link only for another's sake.
+    A constraint may need one idle link only for another's sake, and then one pass is not enough.
     """
     before = None
     while search.problem.network.failures and search.design not in (None, before):
         before = search.design
         _drop_once(search)
+        if not search.problem.constraints:
+            return
 
 
 def _drop_once(search: Search) -> None:

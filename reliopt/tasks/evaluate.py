@@ -8,7 +8,7 @@ from typing import Any
 from reliopt.elements import Edge
 from reliopt.errors import InputError
 from reliopt.graph.connectivity import blocks, edges_between
-from reliopt.instance import Instance
+from reliopt.instance import Instance, selected_edges
 from reliopt.phrases import shown
 from reliopt.reliability.losses import unreliability_of
 from reliopt.reliability.network import Design, Network
@@ -102,11 +102,7 @@ def _as_design(instance: Instance, design: Result | Iterable[str]) -> Design:
     selected = design.selected if isinstance(design, Result) else design
     if selected is None or isinstance(selected, str):
         raise InputError(f"a design is a list of edge ids, not {shown(selected)}")
-    chosen = set(selected)
-    unknown = chosen.difference(edge.id for edge in instance.edges)
-    if unknown:
-        name = shown(min(unknown, key=str))
-        raise InputError(f"the design has the edge {name}, which is not in the network")
+    chosen = {edge.id for edge in selected_edges(instance, selected)}
     return bytes(edge.id in chosen for edge in instance.edges)
 
 

@@ -9,6 +9,7 @@ from math import fsum, inf, log
 
 from reliopt.errors import InputError
 from reliopt.methods.general import ample_budget, is_demanding
+from reliopt.phrases import amount
 from reliopt.result import Result
 from reliopt.search.conclusion import conclude
 from reliopt.search.rows import ROUNDING, just_under
@@ -36,7 +37,8 @@ def reach_target(runner: Runner, target: float) -> Result:
         if bisection.is_proven:
             best.notes.append(f"No design within the limits reaches a reliability of {target!r}.")
     elif not bisection.is_proven:
-        best.notes.append(f"No design under a cost of {bisection.least_cost:.12g} reaches it.")
+        least = amount(bisection.least_cost, is_lower_bound=True)
+        best.notes.append(f"No design under a cost of {least} reaches it.")
     return replace(conclude(best, bisection.is_proven), instance=runner.problem.instance)
 
 

@@ -1,6 +1,7 @@
 """`evaluate`: exact values beside Graphillion, wide networks, and growth in time and memory."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,12 +14,12 @@ import reliopt
 from reliopt import Edge, Instance
 from reliopt.tasks.evaluation import Evaluation
 from scripts import families
-from scripts.bench.child import Run, in_child
-from scripts.bench.harness import print_table
+from scripts.bench.child import Overrun, Run, in_child
+from scripts.bench.harness import GROUPS, print_table
 
-GROUPS = {"Zoo": "topozoo", "SNDlib": "sndlib"}
 ORDERS = ("bfs", "greedy", "as-is")
 PEER_SECONDS, PEER_MEGABYTES = 25, 8000
+REPEATS = 3
 
 
 def run() -> None:
@@ -53,14 +54,13 @@ def _beside_graphillion() -> Iterator[list[str]]:
     for cases in series.values():
         orders: Sequence[str] = ORDERS
         for name, networks in cases.items():
-            ours = in_child(partial(_values, networks))
-            assert ours is not None
+            ours = in_child(partial(_values, networks), repeats=REPEATS)
             theirs, allowed = {}, float(PEER_SECONDS)
             for order in orders:
-                if found := in_child(
-                    partial(_graphillion, networks, order), allowed, PEER_MEGABYTES
-                ):
-                    theirs[order], allowed = found, min(allowed, 2 * found.seconds + 0.4)
+                with suppress(Overrun):
+                    work = partial(_graphillion, networks, order)
+                    theirs[order] = in_child(work, allowed, PEER_MEGABYTES, REPEATS)
+                    allowed = min(allowed, 2 * theirs[order].seconds + 0.4)
             # An order that is twice as slow as another only falls further behind on larger graphs.
             orders = sorted(theirs, key=lambda order: theirs[order].seconds)
             if not orders:
@@ -138,7 +138,7 @@ def _growth() -> Iterator[list[str]]:
                 "yes" if found.is_exact else "no",
                 f"{run.seconds:.2g} s",
                 f"{1e6 * run.seconds / instance.num_edges:.0f} µs",
-                f"{run.megabytes:.0f} MB",
+                f"{run.added_megabytes:.0f} MB",
             ]
 
 
@@ -150,13 +150,13 @@ def _limited() -> Iterator[list[str]]:
             found, run = _evaluated(
                 _uniform(graph, 0.3), precision=0, memory_limit=limit, time_limit=6
             )
-            if run.megabytes > limit:
-                raise SystemExit(f"{name}: {run.megabytes:.0f} MB under a limit of {limit}")
+            if run.added_megabytes > limit:
+                raise SystemExit(f"{name}: {run.added_megabytes:.0f} MB under a limit of {limit}")
             is_exact = "yes" if found.is_exact else "no"
             yield [
                 name,
                 f"{limit} MB",
-                f"{run.megabytes:.0f} MB",
+                f"{run.added_megabytes:.0f} MB",
                 is_exact,
                 _width(found),
                 f"{run.seconds:.2g} s",
@@ -174,8 +174,7 @@ def _width(found: Evaluation) -> str:
 
 
 def _evaluated(instance: Instance, **options: Any) -> tuple[Evaluation, Run]:
-    run = in_child(partial(reliopt.evaluate, instance, **options))
-    assert run is not None
+    run = in_child(partial(reliopt.evaluate, instance, **options), repeats=REPEATS)
     return run.answer, run
 
 

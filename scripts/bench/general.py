@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 from reliopt import Instance
 from scripts import families
-from scripts.bench.harness import SUMMARY, print_table, solve_apart, summary
-from scripts.bench.sites import warm_up
+from scripts.bench.harness import GROUPS, SUMMARY, print_table, solve_apart, summary, warm_up
 
-GROUPS = {"Zoo": "topozoo", "SNDlib": "sndlib"}
 LIMITS = {"edges": families.halfway_in_edges, "length": families.halfway_in_length}
 
 

@@ -1,19 +1,19 @@
 """What the parts of the benchmark share: references, isolated solves, checks and tables."""
 
 import csv
-import multiprocessing
-import resource
-import sys
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import reliopt
 from reliopt import Instance, Result
+from scripts import families
+from scripts.bench.child import in_child
+from scripts.families import REFERENCE
 
-REFERENCE = Path(__file__).parents[2] / "tests" / "data" / "reference"
+GROUPS = {"Zoo": "topozoo", "SNDlib": "sndlib"}
 SUMMARY = [
     "Proven",
     "Median",
@@ -34,16 +34,15 @@ def references(pattern: str) -> list[tuple[str, Instance, float]]:
     ]
 
 
+def warm_up() -> None:
+    """Compile and load every kernel of the search before any fork."""
+    reliopt.solve(families.plane_sites(10, 0))
+
+
 def solve_apart(instance: Instance, **options: Any) -> tuple[Result, float]:
     """Solve in a process of its own, and also return that process's peak memory in MB."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-        return pool.submit(_solve, instance, options).result()
-
-
-def _solve(instance: Instance, options: dict[str, Any]) -> tuple[Result, float]:
-    result = reliopt.solve(instance, **options)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    run = in_child(partial(reliopt.solve, instance, **options))
+    return run.answer, run.peak_megabytes
 
 
 def require_consistent(name: str, result: Result, optimum: float, gap: float) -> None:

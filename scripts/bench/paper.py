@@ -1,5 +1,6 @@
 """The paper's four settings: `dp` beside `improved`, the callbacks' share, and start-up."""
 
+import compileall
 import subprocess
 import sys
 import time
@@ -8,7 +9,8 @@ from pathlib import Path
 from statistics import median
 
 import reliopt
-from scripts.bench.harness import REFERENCE, print_table, references, require_consistent
+from scripts.bench.harness import print_table, references, require_consistent
+from scripts.families import REFERENCE
 
 
 def run() -> None:
@@ -39,6 +41,7 @@ def _settings() -> Iterator[list[str]]:
 
 
 def _start_up() -> Iterator[list[str]]:
+    compileall.compile_dir(Path(reliopt.__file__).parent, quiet=1)  # as an install does
     solve = [
         Path(sys.executable).with_name("reliopt"),
         "solve",

@@ -1,14 +1,20 @@
 """The sites whose optimum is not known, on two more seeds."""
 
 from scripts import families
-from scripts.bench import sites
-from scripts.bench.harness import print_table
+from scripts.bench.harness import print_table, warm_up
+from scripts.bench.sites import beside_reference
+
+SEEDS = (1, 2)
 
 
 def run() -> None:
-    sites.warm_up()
+    warm_up()
     names = families.site_names("best known")
-    for seed in (1, 2):
-        print_table(
-            [f"Seed {seed}", *sites.HEADER, "Of the reference"], sites.references(seed, names)
-        )
+    rows = ([name, *(_cell(name, seed) for seed in SEEDS)] for name in names)
+    print_table(["Of the best known", *(f"Seed {seed}" for seed in SEEDS)], rows)
+
+
+def _cell(name: str, seed: int) -> str:
+    result, ratio = beside_reference(name, seed)
+    proof = f"optimal in {result.seconds:.2g} s" if result.status == "optimal" else "open"
+    return f"{ratio:.3f}, {proof}"

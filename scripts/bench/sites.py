@@ -1,13 +1,12 @@
 """Every pair of sites is a candidate: proofs, best known designs, backbones, and 200 sites."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import reliopt
 from reliopt import Instance, Result
 from scripts import families
-from scripts.bench.harness import print_table, solve_apart
+from scripts.bench.harness import print_table, solve_apart, warm_up
 
 SECONDS = 60
 HEADER = ["Status", "Time", "In the search", "In the bound", "Nodes", "Gap"]
@@ -27,28 +26,30 @@ GRAPHS = {
 
 def run() -> None:
     warm_up()
-    print_table(["Instance", *HEADER, "Of the reference"], references(0, families.site_names()))
+    print_table(["Instance", *HEADER, "Of the reference"], _references())
     print_table(["Instance", *HEADER, "Unreliability", "Peak memory"], _others())
     print_table(["Graph", "Nodes, links", "Found in 15 s"], _graphs())
 
 
-def warm_up() -> None:
-    """Compile and load every kernel before any fork."""
-    reliopt.solve(families.plane_sites(10, 0))
+def beside_reference(name: str, seed: int = 0) -> tuple[Result, float]:
+    """The result, and its unreliability over the reference's, or under a target its cost."""
+    instance, options, known = families.site_reference(name)
+    result, _ = solve_apart(instance, time_limit=SECONDS, seed=seed, **options)
+    key = "cost" if options else "unreliability"
+    ratio = getattr(result, key) / float(known[key])
+    least = result.stats["cost_bound"] if options else result.unreliability_bound
+    is_refuted = known["status"] == "optimal" and ratio < 1 - 1e-9
+    if is_refuted or least > float(known[key]) * (1 + 1e-9):
+        raise SystemExit(f"{name}: {result} contradicts the reference")
+    return result, ratio
 
 
-def references(seed: int, names: Sequence[str]) -> Iterator[list[str]]:
-    """The last column is a ratio of unreliabilities, or under a target of costs."""
-    for name in names:
-        instance, options, known = families.site_reference(name)
-        result, _ = solve_apart(instance, time_limit=SECONDS, seed=seed, **options)
-        key = "cost" if options else "unreliability"
-        ratio = getattr(result, key) / float(known[key])
-        least = result.stats["cost_bound"] if options else result.unreliability_bound
-        is_refuted = known["status"] == "optimal" and ratio < 1 - 1e-9
-        if is_refuted or least > float(known[key]) * (1 + 1e-9):
-            raise SystemExit(f"{name}: {result} contradicts the reference")
-        yield [name, *_figures(result), f"{ratio:.3f} ({known['status']})"]
+def _references() -> Iterator[list[str]]:
+    proven = families.site_names("optimal")
+    for name in families.site_names():
+        result, ratio = beside_reference(name)
+        kind = "optimal" if name in proven else "best known"
+        yield [name, *_figures(result), f"{ratio:.3f} ({kind})"]
 
 
 def _others() -> Iterator[list[str]]:

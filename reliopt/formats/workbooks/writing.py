@@ -16,6 +16,13 @@ Sheets = dict[str, list[list[Any]]]
 
 _ODS_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
 _ODF = "urn:oasis:names:tc:opendocument:xmlns"
+_ODS_PERCENT = (
+    '<office:automatic-styles><datastyle:percentage-style style:name="share">'
+    '<datastyle:number datastyle:decimal-places="6" datastyle:min-decimal-places="2" '
+    'datastyle:min-integer-digits="1"/><datastyle:text>%</datastyle:text>'
+    '</datastyle:percentage-style><style:style style:name="percent" style:family="table-cell" '
+    'style:data-style-name="share"/></office:automatic-styles>'
+)
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -111,12 +118,14 @@ def _open_document(sheets: Sheets) -> bytes:
         for name, rows in sheets.items()
     )
     start = '<?xml version="1.0" encoding="UTF-8"?>\n'
-    spaces = " ".join(f'xmlns:{name}="{_ODF}:{name}:1.0"' for name in ("office", "table", "text"))
+    prefixes = "office", "table", "text", "style", "datastyle"
+    spaces = " ".join(f'xmlns:{name}="{_ODF}:{name}:1.0"' for name in prefixes)
     parts = {
-        "content.xml": f'<office:document-content {spaces} office:version="1.2"><office:body>'
-        f"<office:spreadsheet>{tables}</office:spreadsheet></office:body></office:document-content>",
+        "content.xml": f'<office:document-content {spaces} office:version="1.3">{_ODS_PERCENT}'
+        f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
+        "</office:document-content>",
         "META-INF/manifest.xml": f'<manifest:manifest xmlns:manifest="{_ODF}:manifest:1.0" '
-        'manifest:version="1.2">'
+        'manifest:version="1.3">'
         f'<manifest:file-entry manifest:full-path="/" manifest:media-type="{_ODS_TYPE}"/>'
         '<manifest:file-entry manifest:full-path="content.xml" manifest:media-type="text/xml"/>'
         "</manifest:manifest>",
@@ -135,7 +144,8 @@ def _open_cell(cell: Any) -> str:
     if isinstance(cell, bool):
         value = f'"boolean" office:boolean-value="{str(cell).lower()}"'
     elif isinstance(cell, _Percent):
-        value, cell = f'"percentage" office:value="{cell.share}"', f"{100 * cell.share:.12g}%"
+        value = f'"percentage" office:value="{cell.share}" table:style-name="percent"'
+        cell = f"{100 * cell.share:.12g}%"
     else:
         value = '"string"' if isinstance(cell, str) else f'"float" office:value="{cell}"'
     text = html.escape(_NOT_XML.sub("\ufffd", str(cell)))

@@ -80,7 +80,7 @@ class Relaxation:
         lp = self._lp = simplex.empty_program(num_rows, num_columns, num_entries)
         lp.cost[num_links:], lp.upper[:num_links], lp.upper[num_links:num_columns] = 1, 1, 2
         lp.lower[:num_links] = np.frombuffer(problem.fixed, dtype=bool)
-        lp.nudge[:num_links] = _NUDGE * (0.1 * random.random(num_links) + _burdens(self._pool))
+        lp.nudge[:num_links] = _NUDGE * (0.1 * random.random(num_links) + _heaviness(self._pool))
         for row, links in enumerate(counted):
             self._add(links, np.ones(len(links)), 1)
             lp.lower[num_columns + row] = 0 if row else scenarios.is_terminal[0].sum() - 1
@@ -132,7 +132,7 @@ class Relaxation:
         return add(self._lp, self._pool, links, values, float(least), -1, 0.0)
 
 
-def _burdens(pool: Pool) -> Floats:
-    """How much of all rows each link takes, from 0 to 1."""
-    burdens = np.bincount(pool.column, -pool.value, pool.num_links).clip(min=0)
-    return np.asarray(burdens / (burdens.max() or 1.0), dtype=float)
+def _heaviness(pool: Pool) -> Floats:
+    """From 0 to 1, and higher for a link that uses more of the pool's rows."""
+    uses = np.bincount(pool.column, -pool.value, pool.num_links).clip(min=0)
+    return np.asarray(uses / (uses.max() or 1.0), dtype=float)

@@ -13,6 +13,7 @@ from reliopt.methods.cut_sets import simplex
 from reliopt.methods.cut_sets.relaxation import Box, Relaxation
 from reliopt.methods.cut_sets.separation import EXHAUSTED
 from reliopt.methods.local_search.explorer import EXACT_WORK
+from reliopt.search.pseudo_costs import PseudoCosts
 from reliopt.search.state import Search
 
 _ROUNDS = 5  # of separation at a node; more give hardly fewer nodes
@@ -22,7 +23,6 @@ _COUNT_PRIORITY, _DEGREE_PRIORITY = 1e12, 0.3
 _STALL_ROUNDS, _STALL_GAIN = 15, 1e-3  # the root is left when so many rounds gain so little
 _MOST_ROOT_STEPS = 2000  # so that a root which keeps gaining a little is left at last
 _MOST_ATTEMPTS = 50  # at a program that does not solve; the node is then split as it is
-_LEAST_DISTANCE = 0.05  # a branch that hardly moves a value would get a huge gain for each unit
 _NODE_WORK = 80_000  # about the nanoseconds of a node's Python
 _FRACTIONAL = 1e-5  # well above the program's tolerance, so that no branch is on noise
 
@@ -45,7 +45,7 @@ class Tree:
         self.level = relaxation.level
         self._num_links = search.problem.num_edges
         size = len(relaxation.whole)
-        self._gains, self._trials = np.zeros((2, size)), np.zeros((2, size))
+        self._pseudo_costs = PseudoCosts(size)
         self._priority = np.ones(size)
         self._priority[self._num_links :] = _DEGREE_PRIORITY
         self._priority[self._num_links] = _COUNT_PRIORITY
@@ -104,9 +104,8 @@ class Tree:
                 search.check()
                 continue
             if is_first and node.variable >= 0 and bound < inf:
-                at, is_first = (int(node.is_up), node.variable), False
-                self._gains[at] += max(bound - node.bound, 0) / node.distance
-                self._trials[at] += 1
+                is_first, gain = False, bound - node.bound
+                self._pseudo_costs.record(node.variable, node.is_up, node.distance, gain)
             if status == simplex.CUT_OFF:
                 return []
             lower, upper = relaxation.box()
@@ -129,8 +128,8 @@ class Tree:
         raised, lowered = lower.copy(), upper.copy()
         raised[variable], lowered[variable] = np.ceil(value), np.floor(value)
         return [
-            Node(bound, Box(lower, lowered), variable, False, max(value % 1, _LEAST_DISTANCE)),
-            Node(bound, Box(raised, upper), variable, True, max(1 - value % 1, _LEAST_DISTANCE)),
+            Node(bound, Box(lower, lowered), variable, False, value % 1),
+            Node(bound, Box(raised, upper), variable, True, 1 - value % 1),
         ]
 
     def _settle(self, chosen: Mask) -> bool:
@@ -145,8 +144,6 @@ class Tree:
     def _pick(self, fraction: Floats, is_fractional: Mask) -> int:
         """The variable whose two branches have so far gained most."""
         options = np.flatnonzero(is_fractional)
-        usual = self._gains.sum() / max(self._trials.sum(), 1) or 1.0
-        rates = (self._gains[:, options] / usual + 1) / (self._trials[:, options] + 1)
-        share = fraction[options]
+        rates, share = self._pseudo_costs.rates(options), fraction[options]
         scores = rates[0] * rates[1] * share * (1 - share) * self._priority[options]
         return int(options[scores.argmax()])

@@ -13,10 +13,11 @@ from reliopt.methods.lagrangian.oracle import Bound, Column, Oracle
 from reliopt.methods.lagrangian.relaxation import Relaxation
 from reliopt.methods.lagrangian.sweeping import sweep_root
 from reliopt.reliability.network import Design
+from reliopt.search.pseudo_costs import PseudoCosts
 
 # The root's prices serve the whole search, so they are worth more effort.
 _ROOT_PATIENCE, _PATIENCE = 0.01, 0.2
-_LEAST_DISTANCE = 0.05  # a branch that hardly moves an edge would get a huge gain for each unit
+_LEAST_GUESS = 0.1  # of the mean gain, so that an edge with no price is still tried
 
 
 class Node(NamedTuple):
@@ -38,8 +39,7 @@ class Brancher:
         self.oracle, self._search, self._master = oracle, oracle.search, Master()
         problem = oracle.search.problem
         self._pricer = Pricer(oracle.search, problem.fixed, problem.fixed)
-        self._gains = np.zeros((2, problem.num_edges))
-        self._trials = np.zeros((2, problem.num_edges))
+        self._pseudo_costs = PseudoCosts(problem.num_edges)
         everything = bytes([1]) * problem.num_edges
         self.root = Node(0.0, problem.fixed, everything, np.zeros(oracle.matrix.num_rows), [])
 
@@ -76,8 +76,7 @@ class Brancher:
         if node.branch:
             edge, value, distance = node.branch
             gain = min(bound, self.oracle.cutoff) - node.bound
-            self._gains[value, edge] += max(gain, 0) / distance
-            self._trials[value, edge] += 1
+            self._pseudo_costs.record(edge, bool(value), distance, gain)
 
     def _children(self, node: Node, pricer: Pricer, relaxation: Relaxation) -> list[Node]:
         best = relaxation.best
@@ -103,7 +102,7 @@ class Brancher:
         children = []
         for value in (1, 0) if point[edge] >= 0.5 else (0, 1):
             low[edge] = high[edge] = value
-            branch = edge, value, max(abs(value - float(point[edge])), _LEAST_DISTANCE)
+            branch = edge, value, abs(value - float(point[edge]))
             children.append(
                 Node(bound, bytes(low), bytes(high), best.prices, columns, point, branch)
             )
@@ -125,9 +124,8 @@ class Brancher:
     def _pick(self, free: list[int], point: Floats, best: Bound) -> int:
         """The edge whose two branches promise the largest product of gains."""
         distances = np.stack([point[free], 1 - point[free]]).clip(1e-6, 1)
-        usual = self._gains.sum() / max(self._trials.sum(), 1) or 1.0
         # Until an edge has been tried, a dear one is taken to matter more.
         prices = np.abs(best.priced.prices)[free]
-        guess = 0.1 + prices / (prices.mean() or 1.0)
-        gains = (self._gains[:, free] / usual + guess) / (self._trials[:, free] + 1) * distances
+        guess = _LEAST_GUESS + prices / (prices.mean() or 1.0)
+        gains = self._pseudo_costs.rates(free, guess) * distances
         return free[int((gains[0] * gains[1]).argmax())]

@@ -16,6 +16,17 @@ from reliopt.methods.local_search.draft import Draft, Links, pair_slot
 _LONGEST_MOVE = 8  # links; room for the longest that `propose` makes
 _NEAR = 4.0  # the mean rank of a new link among those of its node: more explores, less settles
 _ANYWHERE = 0.05  # the share of new links that are drawn with no regard to rank
+_NEXT_TWIN = 0.7  # the chance to pass over each of several parallel links, so that all are drawn
+
+# Where each kind of move ends on a draw from 0 to 1. Those that keep the degrees get most, since
+# a good design's degrees seldom want changing; the others keep every design within reach.
+_ANY_LINK = 0.02  # the only way to a loop, which a row may ask for
+_PATH = 0.1  # where every node is a terminal, its share goes to the next
+_FAR_SWAP = 0.2  # a link goes at one node, and one comes at another
+_BYPASS, _BYPASS_AND_INSERT = 0.24, 0.35
+_TWO_EXCHANGE, _THREE_EXCHANGE = 0.57, 0.65
+_INSERT = 0.72  # a node is put into a link
+_WALK_OF_1, _WALK_OF_2, _WALK_OF_3 = 0.76, 0.88, 0.94
 
 
 class Move(NamedTuple):
@@ -41,31 +52,28 @@ def uniform(move: Move) -> float:
 
 @kernel
 def propose(links: Links, draft: Draft, move: Move) -> bool:
-    """Draw a move, and say whether it can be made.
-
-    Most keep every degree or all but one, since a good design's degrees seldom want changing.
-    """
+    """Draw a move, and say whether it can be made."""
     move.size[0] = 0
     kind, node = uniform(move), int(uniform(move) * len(draft.degree))
-    if kind < 0.02:  # the only way to a loop, which a row may ask for
+    if kind < _ANY_LINK:
         link = int(uniform(move) * len(links.q))
         return _take(links, draft, move, 2 * link, draft.is_chosen[link]) >= 0
-    if kind < 0.1 and not links.is_plain:
+    if kind < _PATH and not links.is_plain:
         return _path(links, draft, move, node)
-    if kind < 0.2:
+    if kind < _FAR_SWAP:
         other = int(uniform(move) * len(draft.degree))
         return _walk(links, draft, move, node, 1, True, False) and _walk(
             links, draft, move, other, 1, False, False
         )
-    if kind < 0.35:
+    if kind < _BYPASS_AND_INSERT:
         return _bypass(links, draft, move, node) and (
-            kind < 0.24 or _walk(links, draft, move, node, 3, False, True)
+            kind < _BYPASS or _walk(links, draft, move, node, 3, False, True)
         )
-    if kind < 0.65:
-        return _walk(links, draft, move, node, 4 if kind < 0.57 else 6, True, True)
-    if kind < 0.72:
+    if kind < _THREE_EXCHANGE:
+        return _walk(links, draft, move, node, 4 if kind < _TWO_EXCHANGE else 6, True, True)
+    if kind < _INSERT:
         return _walk(links, draft, move, node, 3, False, True)
-    steps = 1 if kind < 0.76 else 2 if kind < 0.88 else 3 if kind < 0.94 else 4
+    steps = 1 if kind < _WALK_OF_1 else 2 if kind < _WALK_OF_2 else 3 if kind < _WALK_OF_3 else 4
     return _walk(links, draft, move, node, steps, uniform(move) < 0.5, False)
 
 
@@ -132,7 +140,7 @@ def _near_half(links: Links, move: Move, node: int) -> int:
 @kernel
 def _half_between(links: Links, move: Move, u: int, v: int) -> int:
     half = links.pair[pair_slot(links, u, v)]
-    while half >= 0 and links.twin[half] != half and uniform(move) < 0.7:
+    while half >= 0 and links.twin[half] != half and uniform(move) < _NEXT_TWIN:
         half = links.twin[half]
     return half
 

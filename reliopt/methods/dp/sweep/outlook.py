@@ -16,6 +16,10 @@ from reliopt.reliability.sweep import Stage
 CUT_OFF = 1e290  # stands for an infinite loss, and can be subtracted from itself
 _TELLING_PARTITIONS = 192  # only the weightiest count in the distance of two rows, for speed
 _MOST_AT_ONCE = 8192  # rows: their distances are a square table
+_NEAR_ONE = 0.99  # from here 1 − x loses two digits, so a sum of the complements takes its place
+# A row's claim to a group of its own falls with this power of its regret, from that of the best one
+# in so many. A steeper fall sharpens the bound near the guide, and loosens it elsewhere.
+_FOCUS, _BEST_OF = 3, 10
 
 
 class Choices(NamedTuple):
@@ -68,7 +72,7 @@ def _before(split: Floats, joined: Floats, loss: float, z: float, y: float) -> F
     if not y:
         return split + loss
     lead = np.minimum(joined - split, 0.0)
-    if z < 0.99:
+    if z < _NEAR_ONE:
         return joined + (loss - np.log1p(z * np.expm1(lead)))
     return joined + (loss - np.log(y + z * np.exp(lead)))
 
@@ -91,7 +95,7 @@ def least_losses(
     for index, (z, y) in enumerate(zip(options.z, options.y)):
         check(0)
         result[:, index] = (z * fails[0] + y * fails[1]).min(axis=1)
-    if result.min() < 0.99:
+    if result.min() < _NEAR_ONE:
         return floor - np.log1p(-np.minimum(result, 1.0) * (1 - 4e-15))
     works = [shares @ np.exp(floor - rows).T for rows in (split, joined)]
     for index, (z, y) in enumerate(zip(options.z, options.y)):
@@ -123,8 +127,9 @@ def _groups(rows: Floats, guide: Guide, width: int) -> Indices:
     value = floor - np.log1p(-np.minimum(fails @ guide.shares.T, 1 - 1e-9))
     regret = (value + guide.loss).min(axis=1)
     regret -= regret.min()
-    usual = np.partition(regret, len(rows) // 10)[len(rows) // 10] + 1e-300
-    priority = ((usual / (usual + regret)) ** 3).astype(np.float32)
+    rank = len(rows) // _BEST_OF
+    usual = np.partition(regret, rank)[rank] + 1e-300
+    priority = ((usual / (usual + regret)) ** _FOCUS).astype(np.float32)
 
     weights = guide.shares.mean(axis=0)
     if len(weights) > _TELLING_PARTITIONS:
