@@ -1,4 +1,4 @@
-"""The pieces of messages: a user's value, a near miss, a long list, a cost and a share."""
+"""The pieces of messages: a user's value, a near miss, a list, a flag, a cost and a share."""
 
 from collections.abc import Iterable
 
@@ -41,6 +41,11 @@ def first_few(texts: Iterable[str], most: int) -> str:
 def listed(names: Iterable[object], most: int = _MOST_LISTED) -> str:
     """The first few names, each as it is `shown`."""
     return first_few(map(shown, names), most)
+
+
+def flag(keyword: str) -> str:
+    """The command line's spelling of a keyword."""
+    return "--" + keyword.replace("_", "-")
 
 
 def amount(cost: float, is_lower_bound: bool = False) -> str:

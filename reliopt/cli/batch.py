@@ -27,6 +27,7 @@ from reliopt.experiments.sources import Source
 from reliopt.experiments.tables import to_text
 from reliopt.experiments.waiting import wait_for_slurm
 from reliopt.methods.table import METHOD_NAMES, METHODS, runner_of
+from reliopt.phrases import flag
 from reliopt.tasks.overrides import with_limits
 
 _COUNT = click.IntRange(min=1)
@@ -146,7 +147,7 @@ def _check_usage(
         raise click.UsageError("--jobs is for this machine; with --slurm use --concurrency")
     given = [name for name, value in vars(resources).items() if value]
     if given and not slurm:
-        raise click.UsageError(f"--{given[0].replace('_', '-')} needs --slurm")
+        raise click.UsageError(f"{flag(given[0])} needs --slurm")
 
 
 def _show_status(folder: Path, wait: bool) -> None:

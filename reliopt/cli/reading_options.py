@@ -8,8 +8,9 @@ from reliopt.cli.gathering import gathered
 from reliopt.cli.output import tell
 from reliopt.files import PathLike
 from reliopt.formats import read
-from reliopt.formats.choices import BOTH_WAYS, FIRST_LINES, SIDE_TABLES, flag
+from reliopt.formats.choices import BOTH_WAYS, FIRST_LINES, SIDE_TABLES
 from reliopt.instance import Instance
+from reliopt.phrases import flag
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "p": {"type": float, "metavar": "VALUE", "help": "Probability for links that have none."},

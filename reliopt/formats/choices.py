@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from reliopt.elements import Node, Risk
 from reliopt.errors import InputError
 from reliopt.files import PathLike
-from reliopt.phrases import shown
+from reliopt.phrases import flag, shown
 from reliopt.validation import as_flag, as_names
 
 BOTH_WAYS = ("merge", "keep")
@@ -86,8 +86,3 @@ class Choices:
             if not isinstance(names, Sequence) or not all(isinstance(n, str) for n in names):
                 raise InputError(f"columns must be a list of names, not {shown(names)}")
             assign(self, "columns", tuple(name.strip() or "-" for name in names))
-
-
-def flag(keyword: str) -> str:
-    """The command line's spelling of a keyword."""
-    return "--" + keyword.replace("_", "-")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reliopt.errors import InputError
 from reliopt.files import PathLike
-from reliopt.formats.choices import Choices, flag
+from reliopt.formats.choices import Choices
 from reliopt.formats.decoding import naming, read_bytes, text_of
 from reliopt.formats.detection import format_of, is_workbook
 from reliopt.formats.instance_json import instance_from
@@ -17,7 +17,7 @@ from reliopt.formats.notes import warn, warnings_among
 from reliopt.formats.spelling import lookalikes
 from reliopt.formats.syntax.json_text import parse_json
 from reliopt.instance import Instance
-from reliopt.phrases import shown
+from reliopt.phrases import flag, shown
 
 if TYPE_CHECKING:
     from reliopt.formats.attributes.raw import RawNetwork

@@ -8,7 +8,7 @@ from math import inf
 from reliopt.errors import InputError
 from reliopt.instance import Instance
 from reliopt.methods.branch_and_cut.families import CUT_FAMILIES
-from reliopt.phrases import first_few, shown
+from reliopt.phrases import first_few, flag, shown
 from reliopt.search.method import Method
 from reliopt.search.options import Options
 from reliopt.search.problem import Problem
@@ -100,7 +100,7 @@ def candidates(options: Options) -> list[Method]:
     takers = [method for method in _ENTRIES if set(used) <= set(method.options)]
     allowed = [method for method in takers if options.method in (AUTO, method.name)]
     if not allowed:
-        flags = " and ".join("--" + _FLAGS.get(name, name.replace("_", "-")) for name in used)
+        flags = " and ".join(flag(_FLAGS.get(name, name)) for name in used)
         raise InputError(
             f"{flags} {'is' if len(used) == 1 else 'are'} for the methods "
             f"{', '.join(method.name for method in takers)}, not for {options.method}"

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.arrays import Floats
+from reliopt.arrays import Floats, as_pairs
 from reliopt.graph.connectivity import breadth_first, neighbours_of
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -19,7 +19,7 @@ def layout(given: Floats, links: list[tuple[int, int]]) -> Floats:
     known = given[~np.isnan(given[:, 0])]
     if len(known) and np.ptp(known, axis=0).any():
         return _around_known(given, neighbours)
-    return _by_stress(neighbours, np.array(pairs, dtype=int).reshape(-1, 2))
+    return _by_stress(neighbours, as_pairs(pairs))
 
 
 def _around_known(given: Floats, neighbours: list[list[int]]) -> Floats:

@@ -20,7 +20,7 @@ MAX_PARTITIONS = 1_500_000  # at one stage, unless a caller has budgeted memory 
 MAX_STORED_PARTITIONS = 100_000_000  # in all stages that are kept, at 8 bytes each
 MAX_SWEPT_PARTITIONS = 1_000_000_000  # in all stages of one value, which then takes about a minute
 
-_MISJUDGED = 4  # how many times too high the count of partitions is allowed to be
+MISJUDGED = 4  # how many times too high the count of partitions is allowed to be
 
 
 class TooWide(InputError):
@@ -72,7 +72,7 @@ class Sweep:
     @property
     def may_fit(self) -> bool:
         """Whether an exact sweep is worth a try."""
-        return self.width <= NARROW or self.partitions <= _MISJUDGED * MAX_SWEPT_PARTITIONS
+        return self.width <= NARROW or self.partitions <= MISJUDGED * MAX_SWEPT_PARTITIONS
 
     def require_hope(self) -> None:
         if not self.may_fit:

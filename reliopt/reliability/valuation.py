@@ -18,11 +18,12 @@ from reliopt.reliability.exact import (
     unswept_loss,
 )
 from reliopt.reliability.network import ONE_PASS, Design, Network
-from reliopt.reliability.sweep import Sweep, TooWide
+from reliopt.reliability.sweep import MISJUDGED, Sweep, TooWide
 
 DESIGN_WORK = 4_000_000  # states: a tenth of a second if exact, and up to a second if not
 
 _FEWEST_SAMPLES = 4  # for a standard error
+_SAMPLE_PART = 8  # a sample has this fraction of the room of an interval, as its states cost more
 _POOLED_ROOMS = 5  # a sample with a fifth of the latest's room, or less, only adds noise
 _ROUNDING = 1e-12  # of a loss, by which a proven interval is widened
 
@@ -161,12 +162,12 @@ def design_value(
     if valuation.is_exact:
         return valuation.value
     sweep = valuation.sweep
-    if sweep.partitions < 4 * work:
+    if sweep.partitions < MISJUDGED * work:
         with suppress(TooWide):
             valuation.find_exact(work, work)
             return valuation.value
     room = max(4, int(work / 2 / len(sweep.plan.parts)))
     valuation.enclose(room)
     while not valuation.is_exact and len(valuation.samples) < _FEWEST_SAMPLES:
-        valuation.sample(max(4, room // 8))
+        valuation.sample(max(4, room // _SAMPLE_PART))
     return valuation.value

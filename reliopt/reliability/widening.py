@@ -13,6 +13,8 @@ _ENOUGH_SAMPLES = 8  # for a standard error that a run may stop on
 _SAMPLE_GROWTH = 1.2  # slow, so that a time limit wastes little and many samples are pooled
 _PROOF_GROWTH = 4.0  # of the room, so that all earlier intervals cost a third of the last
 
+_OVERSHOOT = 1.5  # on the room that the trend asks for: to fall just short costs another sweep
+_SAMPLING_LEAD = 4  # while no proof is in reach, all work is kept to so many times that of proofs
 # For each state of room: its masses and table, each word of its keys, and the choice of states.
 _STATE_BYTES, _WORD_BYTES, _THINNING_BYTES = 80, 48, 160
 _PROOF_WORK = 1.2e8  # states, or some ten seconds: what a proof may cost once the estimate will do
@@ -62,7 +64,9 @@ class Widening:
                 if not is_in_reach:
                     return
                 self._prove(room)
-            elif room and (is_in_reach or 4 * self._proof_work < valuation.sweeper.work):
+            elif room and (
+                is_in_reach or _SAMPLING_LEAD * self._proof_work < valuation.sweeper.work
+            ):
                 self._prove(room)
             else:
                 self._sample()
@@ -108,7 +112,7 @@ class Widening:
         if len(self._proofs) > 1 and precision and 0 < width < self._proofs[-2][1] < inf:
             last_room, last_width = self._proofs[-2]
             needed = log(width / precision) * log(room / last_room) / log(last_width / width)
-        factor = min(_PROOF_GROWTH, 1.5 * exp(min(needed, 2.0)))
+        factor = min(_PROOF_GROWTH, _OVERSHOOT * exp(min(needed, 2.0)))
         is_early = factor * room * _PROOF_GROWTH**2 <= affordable
         is_in_reach = is_early or (room < affordable and needed / 2 < log(affordable / room))
         return min(ceil(factor * room), self._most_room), is_in_reach

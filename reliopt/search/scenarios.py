@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.arrays import Floats, Mask
+from reliopt.arrays import Floats, Mask, as_pairs
 from reliopt.reliability.failures import SharedRisk
 from reliopt.reliability.parts import closed_loss
 from reliopt.search.problem import Problem
@@ -48,7 +48,7 @@ def scenarios_of(problem: Problem) -> Scenarios:
     others.sort(key=lambda cause: -cause[0])
     most = _MOST_CELLS // (problem.num_edges + problem.num_nodes)
 
-    u, v = np.array(problem.ends, dtype=np.intp).reshape(-1, 2).T
+    u, v = as_pairs(problem.ends).T
     never_works = (np.array(problem.p) == 0) | (u == v)
     log_probability, is_dead, is_terminal = [log_intact], [never_works], [terminals]
     for log_odds, _, down, cut in others[:most]:

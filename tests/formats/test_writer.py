@@ -1,10 +1,12 @@
+import zipfile
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from reliopt import Constraint, Edge, InputError, Instance, Node, read, write
+from reliopt import Constraint, Edge, InputError, Instance, Node, read, solve, write
 
 EDGES = [
     Edge("a", 'Zü "<&>", 1', "=1+1", 0.95, cost=1.234, fixed=True, meta={"km": 3}),
@@ -74,3 +76,17 @@ def test_a_format_that_would_change_the_problem_is_refused(tmp_path, instance, n
     with pytest.raises(InputError, match=cause):
         write(instance, tmp_path / name)
     assert (tmp_path / name).read_text() == "earlier"
+
+
+def test_an_ods_workbook_shows_per_cent_as_per_cent(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,availability\nA,B,99.95%\n")
+    write(solve(tmp_path / "links.csv"), tmp_path / "design.ods")
+    content = ElementTree.fromstring(zipfile.ZipFile(tmp_path / "design.ods").read("content.xml"))
+
+    def attributes(tag):
+        elements = content.findall(f".//{{*}}{tag}")
+        return [{key.partition("}")[2]: value for key, value in e.items()} for e in elements]
+
+    (cell,) = [cell for cell in attributes("table-cell") if cell.get("value") == "0.9995"]
+    (style,) = [style for style in attributes("style") if style["name"] == cell["style-name"]]
+    assert {"name": style["data-style-name"]} in attributes("percentage-style")

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.arrays import Floats
+from reliopt.arrays import Floats, as_mask, as_pairs
 from reliopt.methods.cut_sets.planes import SIZES
 from reliopt.reliability.losses import MOST_EXPONENT
 from reliopt.reliability.network import Design
@@ -47,8 +47,8 @@ def choose_inequality(
     wide = all_sets(problem, scenarios, level)
     if design is None or problem.num_nodes < 3 or not scenarios.is_terminal[0].all():
         return wide
-    links = np.flatnonzero(np.frombuffer(design, dtype=bool) & ~scenarios.is_dead[0])
-    ends = np.array(problem.ends, dtype=np.intp).reshape(-1, 2)[links].ravel()
+    links = np.flatnonzero(as_mask(design) & ~scenarios.is_dead[0])
+    ends = as_pairs(problem.ends)[links].ravel()
     degrees = np.bincount(ends, minlength=problem.num_nodes).clip(max=SIZES - 1)
 
     def at_nodes(weight: Floats, log_factors: Floats) -> Floats:

@@ -10,6 +10,9 @@ from reliopt.kernels import kernel
 from reliopt.methods.cut_sets.simplex import Program, close_row, remove_rows
 from reliopt.search.problem import Problem
 
+_MOST_KEPT = 7 / 8  # of the rows; to remove fewer does not pay for copying the inverse
+_ROWS_A_SET = 3  # so many rows share a t, on average; every further t slows each pivot
+
 
 class Pool(NamedTuple):
     """The first `num_permanent` rows stay. The columns of t follow the `num_links` of x."""
@@ -37,8 +40,8 @@ def empty_pool(problem: Problem, num_permanent: int, most_rows: int) -> Pool:
         slot=whole_zeros(most_rows),
         idle=whole_zeros(most_rows),
         renumbered=whole_zeros(most_rows),
-        key=whole_zeros(most_rows // 3),
-        uses=whole_zeros(most_rows // 3),
+        key=whole_zeros(most_rows // _ROWS_A_SET),
+        uses=whole_zeros(most_rows // _ROWS_A_SET),
         start=np.cumsum([0, *(len(row.weights) for row in rows)], dtype=np.intp),
         column=np.array([link for link, _ in entries], dtype=np.intp),
         value=np.array([-weight for _, weight in entries], dtype=float),
@@ -101,7 +104,7 @@ def age_rows(lp: Program, pool: Pool, patience: int) -> None:
         pool.idle[row] = pool.idle[row] + 1 if is_slack and row >= pool.num_permanent else 0
         pool.renumbered[row] = kept if pool.idle[row] < patience else -1
         kept += pool.idle[row] < patience
-    if 8 * kept > 7 * num_rows and num_rows < len(lp.basic):
+    if kept > _MOST_KEPT * num_rows and num_rows < len(lp.basic):
         return
     remove_rows(lp, pool.renumbered)
     for row in range(num_rows):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.arrays import Floats, Indices
+from reliopt.arrays import Floats, Indices, as_mask, as_pairs, whole_zeros
 from reliopt.kernels import compiled
 from reliopt.methods.cut_sets import separation, simplex
 from reliopt.methods.cut_sets.inequality import Inequality, most_failure
@@ -17,6 +17,8 @@ from reliopt.search.scenarios import Scenarios
 from reliopt.search.state import Search
 
 _MOST_ROWS = 2500  # the inverse is a square table
+# Room for rows. A full program takes no more cuts, and a larger one only takes more memory.
+_ROWS_A_NODE, _ROWS_A_SCENARIO, _SPARE_ROWS = 16, 4, 100
 _MOST_ENTRIES = 4_000_000  # of all rows together, which then take 64 MB
 # They never leave the program, so on more nodes they would crowd out the cuts.
 _MOST_DEGREE_ROWS = 400
@@ -46,7 +48,7 @@ class Relaxation:
         self._unit = self._odds(level)
         random = np.random.default_rng(search.options.seed)
         num_nodes, num_links = problem.num_nodes, problem.num_edges
-        u, v = np.array(problem.ends, dtype=np.intp).reshape(-1, 2).T.copy()
+        u, v = as_pairs(problem.ends).T.copy()
         needed = -most_failure(scenarios, level)
         needed[0] = max(needed[0], 0)  # a design connects the terminals when nothing fails
         self._graph = separation.Graph(
@@ -65,21 +67,22 @@ class Relaxation:
             room_for_support(num_nodes, num_links),
             room_for_cut(num_links),
             np.zeros(num_nodes, dtype=bool),
-            np.zeros(1, np.intp),
+            whole_zeros(1),
         )
 
         is_wired = ~scenarios.is_dead[0]
         counted = [np.flatnonzero(is_wired)]
         if num_nodes <= _MOST_DEGREE_ROWS:
             counted += [np.flatnonzero(is_wired & ((u == n) | (v == n))) for n in range(num_nodes)]
-        num_rows = min(16 * num_nodes + 4 * len(needed) + len(problem.rows) + 100, _MOST_ROWS)
+        num_cuts = _ROWS_A_NODE * num_nodes + _ROWS_A_SCENARIO * len(needed) + _SPARE_ROWS
+        num_rows = min(num_cuts + len(problem.rows), _MOST_ROWS)
         self._pool = empty_pool(problem, len(counted), num_rows)
         num_columns = num_links + len(self._pool.key)
         num_entries = 3 * num_links + min(num_rows * (num_links + 1), _MOST_ENTRIES)
         search.check(8 * num_rows**2 + 16 * num_entries)
         lp = self._lp = simplex.empty_program(num_rows, num_columns, num_entries)
         lp.cost[num_links:], lp.upper[:num_links], lp.upper[num_links:num_columns] = 1, 1, 2
-        lp.lower[:num_links] = np.frombuffer(problem.fixed, dtype=bool)
+        lp.lower[:num_links] = as_mask(problem.fixed)
         lp.nudge[:num_links] = _NUDGE * (0.1 * random.random(num_links) + _heaviness(self._pool))
         for row, links in enumerate(counted):
             self._add(links, np.ones(len(links)), 1)

@@ -13,7 +13,9 @@ EXHAUSTED = 3  # beside the statuses of `simplex`: solved, and no row is broken
 
 _PATIENCE = 3  # solves for which a slack row stays: fewer bring it back, more slow each pivot
 _LEAST_GAIN = 0.1  # of what the bound lacks; a round that gains less is the node's last
-_LEAST_BREACH = 1e-3  # of the unit, shared out among the nodes if they are many
+_LEAST_BREACH, _FEW_NODES = 1e-3, 30  # of the unit, and shared out among more nodes than these
+_SPARE_ROWS = 10  # a round adds these and one for every two nodes: more are mostly slack at once
+_SHORT = 1e-3  # a cut that lacks less x than this gives a row that moves nothing
 _LEAST_EXCESS = 1.02  # a plane has to raise its set's t by this factor to be worth a row
 _STEPS_A_NODE = 2000  # of one enumeration: at a point with many light cuts, any few will do
 
@@ -99,7 +101,7 @@ def _separate_scenario(lp: Program, pool: Pool, graph: Graph, bench: Bench, scen
     lp.work[0] += 4 * pool.num_links + 8 * num_nodes * (num_nodes + 20)
 
     first = lp.num_rows[0]
-    most_rows = first + num_nodes // 2 + 10
+    most_rows = first + num_nodes // 2 + _SPARE_ROWS
     bench.rounds[0] += 1
     for turn in range(num_nodes):
         root = (7 * bench.rounds[0] + turn) % num_nodes
@@ -110,7 +112,7 @@ def _separate_scenario(lp: Program, pool: Pool, graph: Graph, bench: Bench, scen
             for node in support.order[: support.counts[0]]:
                 bench.waits[node] = False
             is_apart = lp.num_rows[0] > first or bench.waits.any()
-            while next_set(support, lp.x, limit - 1e-3, _STEPS_A_NODE * num_nodes):
+            while next_set(support, lp.x, limit - _SHORT, _STEPS_A_NODE * num_nodes):
                 _separate_set(lp, pool, graph, bench, scenario, False)
                 if is_apart or lp.num_rows[0] >= most_rows:
                     break
@@ -138,11 +140,11 @@ def _separate_set(
     total = _gather_used(lp, graph, support, cut)
     log_factors = graph.log_factors[scenario, int(not is_single)]
     shape, slot = fit(log_factors, cut), -1
-    least = _LEAST_BREACH * min(1, 30 / len(support.side))
+    least = _LEAST_BREACH * min(1, _FEW_NODES / len(support.side))
     if shape.value > least:
         slot = slot_of(pool, key)
     wants_plane = slot >= 0 and shape.value > _LEAST_EXCESS * lp.x[pool.num_links + slot] + least
-    if not (wants_plane or (total < 2 - 1e-3 and graph.needed[scenario] >= 0)):
+    if not (wants_plane or (total < 2 - _SHORT and graph.needed[scenario] >= 0)):
         return
 
     count = 0
@@ -155,7 +157,7 @@ def _separate_set(
     for index in range(count):
         cut.weight[index] = graph.strength[links[index]]
     fewest = cover(cut, graph.needed[scenario])
-    if total < fewest - 1e-3:
+    if total < fewest - _SHORT:
         slopes[:] = 1.0
     else:
         # A cut has one link more than the fewest, unless all of its links are marked.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.arrays import Floats, Indices, Mask
+from reliopt.arrays import Floats, Indices, Mask, whole_zeros
 from reliopt.kernels import kernel
 
 _USED = 1e-6  # a smaller x is noise of the program, and its link ties nothing
@@ -30,7 +30,7 @@ class Support(NamedTuple):
 
 def room_for_support(num_nodes: int, num_links: int) -> Support:
     sizes = num_nodes + 2, 2 * num_links, 2 * num_links, num_nodes, num_nodes, num_nodes + 1, 3
-    whole = [np.zeros(size, dtype=np.intp) for size in sizes]
+    whole = [whole_zeros(size) for size in sizes]
     return Support._make([*whole, np.zeros((num_nodes, 2)), np.zeros(num_nodes + 1)])
 
 

@@ -59,9 +59,8 @@ def best_prices(pricer: Pricer, resources: list[Resource], cheapest: Design | No
     ]
     search.prove(planes[1].loss)
     # The quick passes through cores may fail to beat the plane of a design from the local search,
-    # and that would end the rounds at prices that are far too high. Those only slow the proof, so
-    # a search whose effort is rationed takes the risk for the sake of fewer rounds.
-    if search.design is not None and (search.effort < inf or not pricer.cores):
+    # and that would end the rounds at prices that are far too high.
+    if search.design is not None and not pricer.cores:
         planes.append(plane_of(search.design, search.loss))
     # With cores the designs are only nearly the best, so the last digits are out of reach. They
     # are counted on the loss that a design has a say in, which bridges can dwarf.

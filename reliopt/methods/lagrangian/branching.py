@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.arrays import Floats
+from reliopt.arrays import Floats, as_mask
 from reliopt.methods.dp.pricing import Pricer
 from reliopt.methods.lagrangian.master import Master
-from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Bound, Column, Oracle
 from reliopt.methods.lagrangian.relaxation import Relaxation
 from reliopt.methods.lagrangian.sweeping import sweep_root
@@ -17,6 +16,7 @@ from reliopt.search.pseudo_costs import PseudoCosts
 
 # The root's prices serve the whole search, so they are worth more effort.
 _ROOT_PATIENCE, _PATIENCE = 0.01, 0.2
+_FORCED_PART = 3  # the best third of the columns are made to fit a child, at an evaluation each
 _LEAST_GUESS = 0.1  # of the mean gain, so that an edge with no price is still tried
 
 
@@ -117,7 +117,7 @@ class Brancher:
             forced = bits & high | low
             if forced == bits:
                 kept[bits] = column
-            elif index < len(columns) // 3 and forced not in kept:
+            elif index < len(columns) // _FORCED_PART and forced not in kept:
                 kept[forced] = self.oracle.column(forced.to_bytes(len(lower), "little"))
         return [column for column in kept.values() if column.loss < inf]
 

@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from reliopt.arrays import Floats, Mask
+from reliopt.arrays import Floats, Mask, as_mask
 from reliopt.reliability.network import Design
 from reliopt.search.rows import Row
-
-
-def as_mask(design: Design) -> Mask:
-    return np.frombuffer(design, dtype=bool)
 
 
 class RowMatrix:

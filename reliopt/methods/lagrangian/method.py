@@ -7,8 +7,8 @@ from math import inf
 
 import numpy as np
 
+from reliopt.arrays import as_mask
 from reliopt.methods.lagrangian.branching import Brancher, Node
-from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Oracle
 from reliopt.methods.lagrangian.start import find_first_design
 from reliopt.search.state import Search
@@ -17,6 +17,7 @@ _NEARBY_FROM_EDGES = 150  # a smaller search is over before a look nearby would 
 _NEARBY_NODES = 150  # of one look: more find more, and hold up the proof
 _FIRST_PAUSE = 10  # nodes between looks; it doubles after each that finds nothing
 _GOOD_INCUMBENT = 0.02  # above the bound; a worse one is no guide
+_SURE = 0.01  # from a whole value; a wider margin fixes more edges, and leaves less to find
 
 
 def run(search: Search) -> None:
@@ -53,7 +54,7 @@ def _look_nearby(brancher: Brancher, node: Node) -> None:
     if node.point is None:
         return
     search, rounded = brancher.oracle.search, node.point > 0.5
-    is_sure = np.abs(node.point - rounded) < 0.01
+    is_sure = np.abs(node.point - rounded) < _SURE
     if search.design is not None and search.loss < node.bound + _GOOD_INCUMBENT:
         is_sure &= as_mask(search.design) == rounded
     lower = (is_sure & rounded) | as_mask(search.problem.fixed)

@@ -6,9 +6,9 @@ the least priced loss. Equivalently, log R ≤ λ·x − φ(λ) is a valid cut f
 
 from typing import NamedTuple
 
-from reliopt.arrays import Floats
+from reliopt.arrays import Floats, as_mask
 from reliopt.methods.dp.pricing import Priced, Pricer
-from reliopt.methods.lagrangian.matrix import RowMatrix, as_mask
+from reliopt.methods.lagrangian.matrix import RowMatrix
 from reliopt.reliability.network import Design
 from reliopt.search.state import Search
 

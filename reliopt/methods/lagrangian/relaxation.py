@@ -4,19 +4,26 @@ from math import inf
 
 import numpy as np
 
-from reliopt.arrays import Floats, Mask
+from reliopt.arrays import Floats, Mask, as_mask
 from reliopt.methods.dp.pricing import Pricer
 from reliopt.methods.lagrangian.master import Master, Mixture
-from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Column, Oracle
 
 # Prices are tried halfway between the best so far and those that the master suggests.
 _SMOOTHING = 0.5
 # A step that gains this share of what the master promised widens the box; a bad one narrows it.
 _GOOD_STEP, _BAD_STEP = 0.4, -1.0
+_NARROWING = 0.8  # gentler than the doubling, as a box that is too small stalls the bound
 # After so many widenings the box grows ever faster: it may be hundreds of digits too small.
 _STEADY_WIDENINGS = 4
 _MOST_LACKING = 0.05  # of the loss: with no design yet, or a poor one, patience is a share of this
+_MOST_STEPS, _STEPS_A_ROW = 300, 50  # a guard against stalling: any prices give a valid bound
+# The master is thinned at so many columns, to those in use and a few spare. More columns save
+# pricings, and slow each of its solves.
+_MOST_COLUMNS, _COLUMNS_A_ROW, _SPARE_COLUMNS = 100, 5, 10
+# The master's unit stays within this factor of its loss, and its prices within the square, so
+# that HiGHS's absolute tolerances remain small beside them.
+_DRIFT = 100
 
 
 class Relaxation:
@@ -46,7 +53,7 @@ class Relaxation:
             return
         smoothing, value_at_widening, has_tried = _SMOOTHING, -inf, False
         widenings = 0
-        for _ in range(300 + 50 * self._num_rows):
+        for _ in range(_MOST_STEPS + _STEPS_A_ROW * self._num_rows):
             if self.is_cut_off:
                 return
             self._oracle.search.check()
@@ -86,16 +93,16 @@ class Relaxation:
         used = np.flatnonzero(self._mixture.weights > 1e-9)
         values[used] = -inf
         order = np.argsort(values, kind="stable")
-        return [columns[k] for k in order[: 2 * len(used) + self._num_rows + 10]]
+        return [columns[k] for k in order[: 2 * len(used) + self._num_rows + _SPARE_COLUMNS]]
 
     def _suggest(self, master: Master) -> Mixture | None:
         """Solve the master, in units that follow the loss through its orders of magnitude."""
         centre = self.best.prices[self._rows]
         reach = self._radius / self._oracle.matrix.norms[self._rows]
-        least_scale = float((centre + reach).max()) / 1e4
+        least_scale = float((centre + reach).max()) / _DRIFT**2
         while True:
-            is_bloated = len(self._columns) > 100 + 5 * self._num_rows
-            if not self._known or is_bloated or least_scale > 100 * self._scale:
+            is_bloated = len(self._columns) > _MOST_COLUMNS + _COLUMNS_A_ROW * self._num_rows
+            if not self._known or is_bloated or least_scale > _DRIFT * self._scale:
                 self._scale = max(self._scale, least_scale)
                 self._columns, self._mixture = self.useful_columns(), None
                 self._known = {column.design for column in self._columns}
@@ -104,7 +111,10 @@ class Relaxation:
                 master.load(losses, excess[:, self._rows], self._scale)
             master.confine(centre - reach, centre + reach)
             mixture = master.solve()
-            if mixture is None or not 1e-290 < max(mixture.loss, least_scale) < self._scale / 100:
+            if (
+                mixture is None
+                or not 1e-290 < max(mixture.loss, least_scale) < self._scale / _DRIFT
+            ):
                 return mixture
             self._scale, self._known = mixture.loss, set()
 
@@ -123,7 +133,7 @@ class Relaxation:
         if gain > _GOOD_STEP * promise and mixture.is_boxed_in:
             self._radius *= 2
         elif gain < _BAD_STEP * promise:
-            self._radius *= 0.8
+            self._radius *= _NARROWING
         if column is None or column.design in self._known:
             return False
         self._known.add(column.design)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from reliopt.methods.lagrangian.matrix import RowMatrix, as_mask
+from reliopt.arrays import as_mask
+from reliopt.methods.lagrangian.matrix import RowMatrix
 from reliopt.search.state import Search
 
 _ROUNDS = 40  # each costs about as much as one pricing

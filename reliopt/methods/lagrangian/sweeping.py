@@ -7,11 +7,10 @@ one product. Each row gets a column of use, and no partial design is dropped for
 from math import inf
 from operator import add, mul
 
-from reliopt.arrays import Floats
+from reliopt.arrays import Floats, as_mask
 from reliopt.methods.dp.pricing import Pricer
 from reliopt.methods.dp.tree.hull import NOT_CHOSEN, chosen_edges, completion, element_points
 from reliopt.methods.dp.tree.labels import COST, Label, Screen
-from reliopt.methods.lagrangian.matrix import as_mask
 from reliopt.methods.lagrangian.oracle import Bound, Oracle
 from reliopt.reliability.parts import RULES, closed_loss, combine
 

@@ -12,6 +12,8 @@ from reliopt.methods.local_search.moves import Move, propose, uniform
 _SLACK = 1e-9  # of a row's unit: sums drift, and the search checks each design afresh
 _ADAPT_EVERY = 128  # moves
 _ADAPTATION = 1.01  # faster follows the temperature better, and lets the rows swing more
+# A penalty stays above this share of the heat, to bite again soon, and under a cap, to let go.
+_LEAST_PENALTY, _MOST_PENALTY = 0.1, 1e6
 _UNSCREENED = 0.03  # the share of moves that skip the local test, which cannot see a distant cut
 
 
@@ -111,9 +113,9 @@ def _adapt(draft: Draft, penalties: Floats, heat: float) -> None:
     is_within = _is_within_rows(draft)
     for row in range(len(penalties)):
         if is_within:
-            penalties[row] = max(penalties[row] / _ADAPTATION, 0.1 * heat)
+            penalties[row] = max(penalties[row] / _ADAPTATION, _LEAST_PENALTY * heat)
         elif draft.excess[row] > _SLACK:
-            penalties[row] = min(penalties[row] * _ADAPTATION, 1e6)
+            penalties[row] = min(penalties[row] * _ADAPTATION, _MOST_PENALTY)
 
 
 @kernel

@@ -49,7 +49,6 @@ def cross(search: Search, first: Design, second: Design, most_work: float) -> tu
     problem, method = Problem(between, ration.check), pick_method(between, options)
     if problem.network.breadth.partitions <= _MOST_PARTITIONS:
         inner = Search(problem, method, options, ration)
-        inner.effort = most_work
         with suppress(Stopped):
             inner.consider(bytes(first[e] for e in union))
             runner_of(method)(inner)

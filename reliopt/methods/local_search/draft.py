@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.arrays import Floats, Indices, Mask
+from reliopt.arrays import Floats, Indices, Mask, as_mask, whole_zeros
 from reliopt.kernels import kernel
 from reliopt.search.problem import Problem
 from reliopt.search.scenarios import Scenarios
@@ -80,7 +80,7 @@ def links_of(
         odds=q / np.maximum(p, 1 / _MOST_ODDS),
         bridge_loss=np.log1p(q / np.maximum(p, 1e-300)),
         label=random.integers(1, 2**62, problem.num_edges, dtype=np.intp),
-        is_fixed=np.frombuffer(problem.fixed, dtype=bool).copy(),
+        is_fixed=as_mask(problem.fixed).copy(),
         is_wired=is_wired,
         start=np.searchsorted(end[near], np.arange(problem.num_nodes + 1)),
         near=near,
@@ -106,9 +106,9 @@ def burdens(links: Links) -> Floats:
 def empty_draft(links: Links, limits: Floats) -> Draft:
     return Draft(
         is_chosen=np.zeros(len(links.q), dtype=bool),
-        degree=np.zeros(len(links.start) - 1, dtype=np.intp),
-        halves=np.zeros(len(links.near), dtype=np.intp),
-        place=np.zeros(len(links.end), dtype=np.intp),
+        degree=whole_zeros(len(links.start) - 1),
+        halves=whole_zeros(len(links.near)),
+        place=whole_zeros(len(links.end)),
         excess=-limits,
     )
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.arrays import Floats, Indices, Mask
+from reliopt.arrays import Floats, Indices, Mask, whole_zeros
 from reliopt.kernels import kernel
 from reliopt.methods.local_search.draft import Draft, Links
 from reliopt.methods.local_search.moves import Move
@@ -41,7 +41,7 @@ def scratch_for(links: Links) -> Scratch:
     num_nodes, num_links = len(links.start) - 1, len(links.q)
     slots = 2 ** (8 * num_links + 1).bit_length()
     sizes = 1, 1, num_nodes, num_links, *[num_nodes] * 4, num_links, slots, slots
-    whole = [np.zeros(size, dtype=np.intp) for size in (*sizes, 2 * num_links)]
+    whole = [whole_zeros(size) for size in (*sizes, 2 * num_links)]
     return Scratch._make([*whole, *np.zeros((2, 2 * num_links))])
 
 

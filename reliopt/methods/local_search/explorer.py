@@ -6,6 +6,7 @@ from math import inf
 
 import numpy as np
 
+from reliopt.arrays import as_mask
 from reliopt.kernels import compiled
 from reliopt.methods.local_search.annealing import Finds, Walker, anneal, neighbours
 from reliopt.methods.local_search.crossing import cross
@@ -20,7 +21,8 @@ from reliopt.search.state import Search
 # Temperatures, times the number of links chosen. Above 3 a design melts, and under 0.3 it is set.
 _HOT, _WARM, _COLD = 2.2, 1.2, 0.25
 _TEMPERATURES = 32  # steps from hot to cold: each is a call from Python
-_WARM_EVERY = 5  # runs
+# The runs that warm the best design. More of them polish it, and fewer look for other shapes.
+_FIRST_WARM, _WARM_EVERY = 2, 5
 # Moves for each link chosen. Short runs give a design at once. Beyond the longest, two runs and
 # their cross are better than one run of twice the length.
 _FIRST_RUN, _LONGEST_RUN, _GROWTH = 400, 6000, 1.5
@@ -33,6 +35,7 @@ _NOTABLE_ERROR = 0.1  # of the estimate; beyond it those cuts are listed for lar
 _ERROR_TO_SLACK = 5  # most of the estimate's error is the same for all good designs
 _MOST_SLACK = 0.05  # the share by which an estimate may be worse and its design still be tried
 _POLISH, _SMALL_POLISH = 0.1, 2.0  # work on exact values, as a multiple of the run's
+_NEIGHBOUR_MOVES = 30  # for each pair of links: moves are random, so a good one takes many draws
 _MOST_REMEMBERED = 2**26  # bytes of designs
 
 # Work is counted in about nanoseconds, from counts that are the same on every run: for a move,
@@ -78,7 +81,8 @@ class Explorer:
         for run in count():
             before = self.work
             length = min(first * _GROWTH ** min(run, 100), _LONGEST_RUN)
-            if run % _WARM_EVERY != 2 or search.design is None:
+            is_warm, is_early = run % _WARM_EVERY == _FIRST_WARM, run <= _FIRST_WARM
+            if not is_warm or search.design is None:
                 yield from self._anneal(tree, _HOT, length)
             else:
                 yield from self._anneal(search.design, _WARM, length)
@@ -87,9 +91,9 @@ class Explorer:
                 (self.work - before) * (_SMALL_POLISH if is_small else _POLISH)
             )
             finds = self._walker.finds
-            if not is_small and run > 2 and run % _WARM_EVERY != 2 and finds.losses.min() < inf:
+            if not (is_small or is_early or is_warm) and finds.losses.min() < inf:
                 yield from self._enter(finds.designs[finds.losses.argmin()].tobytes())
-            if run > 2 and self._ratio > 1 + _NOTABLE_ERROR and not self._lists_triples:
+            if not is_early and self._ratio > 1 + _NOTABLE_ERROR and not self._lists_triples:
                 self._lists_triples, self._ratio = True, 0.0
             self.runs += 1
             yield
@@ -157,7 +161,7 @@ class Explorer:
         self._load(design)
         walker = self._walker._replace(finds=self._room_for(_NEIGHBOURS))
         each = _MOVE_WORK + self._estimate_work() // 8
-        moves = min(30 * self._size**2, _WORK_AT_ONCE // each + 1)
+        moves = min(_NEIGHBOUR_MOVES * self._size**2, _WORK_AT_ONCE // each + 1)
         run = compiled(neighbours, self._search.check)
         run(self._links, walker, moves, self._slack, self._lists_triples)
         self.work += moves * each
@@ -188,7 +192,7 @@ class Explorer:
         return len(self._links.share) * _LINK_WORK * (self._size + 1) + _PAIR_WORK * pairs
 
     def _load(self, design: Design) -> None:
-        chosen = np.frombuffer(design, dtype=bool).copy()
+        chosen = as_mask(design).copy()
         compiled(load, self._search.check)(self._links, self._walker.draft, self._limits, chosen)
 
     def _room_for(self, size: int) -> Finds:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliopt.arrays import Indices
+from reliopt.arrays import Indices, whole_zeros
 from reliopt.kernels import kernel
 from reliopt.methods.local_search.draft import Draft, Links, pair_slot
 
@@ -39,7 +39,7 @@ class Move(NamedTuple):
 
 
 def new_move(random: np.random.Generator) -> Move:
-    whole = [np.zeros(size, dtype=np.intp) for size in (1, _LONGEST_MOVE, 2 * _LONGEST_MOVE)]
+    whole = [whole_zeros(size) for size in (1, _LONGEST_MOVE, 2 * _LONGEST_MOVE)]
     return Move._make([*whole, random.integers(1, 2**60, 1, dtype=np.intp)])
 
 

@@ -7,7 +7,7 @@ ways, can go.
 
 import numpy as np
 
-from reliopt.arrays import Floats, Indices, Mask
+from reliopt.arrays import Floats, Indices, Mask, whole_zeros
 from reliopt.kernels import Check
 from reliopt.reliability.sweep import Stage
 
@@ -59,7 +59,7 @@ def undominated(
     quick = 2 + len(spread)
     table_quick, lenient_quick = table[:, :quick].T.copy(), lenient[:, :quick].T.copy()
 
-    kept = np.zeros(0, dtype=np.intp)
+    kept = whole_zeros(0)
     for start in range(0, len(table), _BATCH):
         check(0)
         batch = np.arange(start, min(start + _BATCH, len(table)))

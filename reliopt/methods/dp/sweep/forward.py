@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliopt.arrays import Floats, Indices, Mask
+from reliopt.arrays import Floats, Indices, Mask, whole_zeros
 from reliopt.kernels import Check
 from reliopt.methods.dp.sweep.dominance import undominated
 from reliopt.methods.dp.sweep.outlook import Choices, Guide, least_losses
@@ -47,7 +47,7 @@ def sweep_forward(
     prices, limits = np.array(screen.prices), np.array(screen.limits)
     needs = _least_use(stages, choices, check)
     loss, use, shares = np.zeros(1), needs[-1][:1], np.ones((1, 1))
-    intact = np.zeros(1, dtype=np.intp)  # the partition if all works that can
+    intact = whole_zeros(1)  # the partition if all works that can
     trail: list[tuple[Indices, Indices]] = []
     guides: list[Guide] = []
     skipped = inf

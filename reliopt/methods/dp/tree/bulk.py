@@ -17,6 +17,7 @@ Item = TypeVar("Item")
 POINT_BYTES = 350  # a tuple, its floats, and its place in lists and arrays on the way
 _PAIRS_AT_ONCE = 2**15  # enough to hide NumPy's overhead, and few enough for the cache
 _ITEMS_A_CHECK = 2**12  # a few milliseconds of Python
+_MOSTLY_KEPT = 0.95  # once a pass keeps so many points, `upper_hull` is the faster way on
 
 
 def paced(items: Iterable[Item], check: Check) -> Iterator[Item]:
@@ -141,7 +142,7 @@ def _without_dents(front: Pairs, check: Check) -> Pairs:
         is_corner = np.ones(len(front.loss), dtype=bool)
         is_corner[1:-1] = turns[:-1] < turns[1:]
         front = front.take(is_corner)
-        if len(front.loss) >= 0.95 * len(is_corner):
+        if len(front.loss) >= _MOSTLY_KEPT * len(is_corner):
             return front
 
 
