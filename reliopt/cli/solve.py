@@ -14,6 +14,7 @@ from reliopt.cli.text import reliability_text
 from reliopt.files import to_json, write_atomically
 from reliopt.formats.decoding import naming
 from reliopt.formats.writer import check_design_format, write
+from reliopt.instance import Instance
 from reliopt.methods.table import METHOD_NAMES
 from reliopt.phrases import amount
 from reliopt.result import Result
@@ -70,6 +71,9 @@ def command(
     with naming(file):
         result = solve(instance, method, target=target, **limits, **options)
 
+    notes = list(result.notes)
+    if target is None and result.selected and not _has_limits(result.instance):
+        notes.append("With no limit, every useful link is chosen: give --budget or --target.")
     saves = []
     if output:
         saves.append(lambda: write_atomically(output, to_json(result.to_dict())))
@@ -79,8 +83,12 @@ def command(
         click.echo(f"{save_design}: not written, as there is no design", err=True)
     if plot:
         saves.append(lambda: _draw(result, plot))
-    deliver(to_json(result.to_dict()) if as_json else result_text(result), result.notes, *saves)
+    deliver(to_json(result.to_dict()) if as_json else result_text(result), notes, *saves)
     raise SystemExit(exit_code(result.status, result.selected is not None))
+
+
+def _has_limits(instance: Instance) -> bool:
+    return bool(instance.constraints) or (instance.budget, instance.max_edges) != (None, None)
 
 
 def _draw(result: Result, path: str) -> None:

@@ -33,14 +33,28 @@ def apart_note(network: Network, pieces: list[list[str]]) -> str:
 
 def own_failure_notes(network: Network, loss: float) -> list[str]:
     """One note if the terminals' own failures are most of the unreliability, and else none."""
-    if network.failures is None or loss == inf:
+    own, whole = unreliability_of(_own_loss(network)), unreliability_of(loss)
+    if loss == inf or not own > whole / 2:
         return []
+    return [_own_failures(own, f"is {percent(own / whole)} of the whole")]
+
+
+def out_of_reach_notes(network: Network, goal: float) -> list[str]:
+    """One note if the terminals' own failures alone are more than the loss that is aimed for."""
+    own = _own_loss(network)
+    return [_own_failures(unreliability_of(own), "is too much for that")] if own > goal else []
+
+
+def _own_loss(network: Network) -> float:
+    if network.failures is None:
+        return 0.0
     states = network.element_states
-    own = unreliability_of(fsum(closed_loss(states[element]) for element in network.failures.vital))
-    if not own > unreliability_of(loss) / 2:
-        return []
-    return [
-        f"The terminals' own failures make an unreliability of {own:.4g}, which is "
-        f"{percent(own / unreliability_of(loss))} of the whole, and no design can remove it. "
+    return fsum(closed_loss(states[element]) for element in network.failures.vital)
+
+
+def _own_failures(unreliability: float, verdict: str) -> str:
+    return (
+        f"The terminals' own failures make an unreliability of {unreliability:.4g}, which "
+        f"{verdict}, and no design can remove it. "
         "--survivors asks only that the terminals that are up stay connected."
-    ]
+    )

@@ -10,6 +10,7 @@ from math import fsum, inf, log
 from reliopt.errors import InputError
 from reliopt.methods.general import ample_budget, is_demanding
 from reliopt.phrases import amount
+from reliopt.reliability.notes import out_of_reach_notes
 from reliopt.result import Result
 from reliopt.search.conclusion import conclude
 from reliopt.search.rows import ROUNDING, just_under
@@ -36,6 +37,7 @@ def reach_target(runner: Runner, target: float) -> Result:
     if bisection.best is None:
         if bisection.is_proven:
             best.notes.append(f"No design within the limits reaches a reliability of {target!r}.")
+            best.notes += out_of_reach_notes(runner.problem.network, bisection.goal)
     elif not bisection.is_proven:
         least = amount(bisection.least_cost, is_lower_bound=True)
         best.notes.append(f"No design under a cost of {least} reaches it.")

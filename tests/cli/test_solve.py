@@ -36,6 +36,12 @@ def test_the_text_names_the_method_and_every_link(tmp_path):
     assert (tmp_path / "design.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_forgotten_limit_is_pointed_out():
+    campus = ROOT / "instances" / "campus.csv"
+    assert "With no limit" in run("solve", campus).stderr
+    assert "With no limit" not in run("solve", campus, "--budget", 60).stderr
+
+
 def test_a_saved_design_evaluates_to_its_reliability(tmp_path):
     result = json.loads(run("solve", BACKBONE, "--json", "-o", tmp_path / "r.json").stdout)
     again = json.loads(run("evaluate", BACKBONE, "--design", tmp_path / "r.json", "--json").stdout)

@@ -126,3 +126,23 @@ def test_a_unit_may_be_in_the_heading_and_under_it(load):
 
 def test_a_cost_per_km_is_multiplied_by_the_length(load):
     assert load("from,to,p,Cost (EUR/km),Length (m)\nA,B,0.9,12,2500").edges[0].cost == 30
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "option"),
+    [
+        ("Cable availability", "0.999", "--p-attr"),
+        ("Cable availability (%)", "99.9", "--p-attr"),
+        ("Cable unavailability", "0.001", "--q-attr"),
+        ("Non-availability", "0.001", "--q-attr"),
+    ],
+)
+def test_the_advice_on_an_unused_column_fits_its_values(load, heading, value, option):
+    (warning,) = load(f"from,to,{heading}\nA,B,{value}\n", p=0.9).warnings
+    assert f"give {option} {heading!r}" in warning
+
+
+def test_a_routers_availability_is_its_nodes(load, tmp_path):
+    (tmp_path / "sites.csv").write_text("Site,Router availability (%)\nA,99.99\nB,99.9\n")
+    instance = load("from,to,p\nA,B,0.9\n", nodes=tmp_path / "sites.csv")
+    assert [node.p for node in instance.nodes] == [0.9999, 0.999]

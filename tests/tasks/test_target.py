@@ -1,6 +1,6 @@
 import pytest
 
-from reliopt import Edge, InputError, Instance, solve
+from reliopt import Edge, InputError, Instance, Node, solve
 from scripts.crosscheck import methods_for, target_faults
 from scripts.enumeration import Enumeration
 from scripts.families import real_costs
@@ -27,6 +27,13 @@ def test_a_target_out_of_reach_is_infeasible():
     result = solve(reference("small/six-cities"), target=0.99)
     assert (result.status, result.selected) == ("infeasible", None)
     assert "0.99" in result.notes[-1]
+
+
+def test_routers_that_alone_miss_the_target_are_named_as_the_cause():
+    instance = Instance([Edge("ab", "a", "b", 0.9)], [Node("a", p=0.99)])
+    results = [solve(instance, target=target) for target in (0.995, 0.95)]
+    assert [result.status for result in results] == ["infeasible"] * 2
+    assert ["--survivors" in result.notes[-1] for result in results] == [True, False]
 
 
 def test_a_target_of_1_needs_links_that_never_fail():

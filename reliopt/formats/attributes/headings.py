@@ -58,7 +58,7 @@ USUAL_ROLES, _FURTHER_ROLES = (
     {name: role for role, names in table.items() for name in names.split()}
     for table in (_USUAL, _FURTHER)
 )
-_OWNERS = {"link": ("link", "edge"), "node": ("node", "site"), "risk": ("risk",)}
+_OWNERS = {"link": ("link", "edge"), "node": ("node", "site", "router"), "risk": ("risk",)}
 # Given as time a year, each of these is the share of the time that a link is down.
 _OUTAGES = frozenset({"outage", "outages", "outageduration", "duration", "outagerate"})
 

@@ -58,7 +58,7 @@ class Probabilities:
         columns = self._columns
         if any(role in GIVE_A_PROBABILITY for role in columns.used.values()):
             return ""
-        fit = [name for name in columns.unused if self._could_serve(name)]
+        fit = [name for name in columns.unused if self._as_shares(name)]
         options = f"{self._prefix}p-attr or {self._prefix}q-attr"
         choice = f", or choose among {listed(fit)} with {options}" if fit and self._prefix else ""
         reasons = (f"; {shown(name)} gives none: {cause}" for name, cause in self._unfit.items())
@@ -71,9 +71,7 @@ class Probabilities:
             if not columns.unit(name).is_foreign and not columns.unit(name).km:
                 warn(self._notes, f"{shown(name)} is not used: {cause}")
         for name in [] if self._is_named or not self._prefix else columns.unused:
-            heading = columns.heading(name)
-            guess = heading.role is None and closest(heading.name, _SPELT_OUT)
-            if guess and self._could_serve(name):
+            if columns.heading(name).role is None and (guess := self._likely_name(name)):
                 option = f"{self._prefix}{USUAL_ROLES[guess]}-attr {shown(name)}"
                 warn(self._notes, f"{shown(name)} is not used; if it is the {guess}, give {option}")
 
@@ -244,16 +242,29 @@ class Probabilities:
         ]
         return columns.only("mttr", found)
 
-    def _could_serve(self, name: str) -> bool:
-        """Whether the column's unit and values are those of a probability."""
+    def _likely_name(self, name: str) -> str | None:
+        """The usual name that the column's is near.
+
+        "Cable availability" is spelt more like "unavailability", so the values choose between them.
+        """
+        if not (values := self._as_shares(name)):
+            return None
+        role = "p" if sum(values) / len(values) >= 0.5 else "q"
+        spelt = self._columns.heading(name).name
+        fitting = [usual for usual in _SPELT_OUT if USUAL_ROLES[usual] == role]
+        return closest(spelt, fitting) or closest(spelt, _SPELT_OUT)
+
+    def _as_shares(self, name: str) -> list[float]:
+        """The column's values, if they and its unit are those of a probability."""
         columns = self._columns
         heading = columns.heading(name)
         if name in self._unfit or heading.role not in (None, "p", "q"):
-            return False
+            return []
         if why_no_probability("q", heading, columns.unit(name), is_named=False):
-            return False
+            return []
+        cells = (split_unit(v, heading.unit) for v in columns.values(name) if not is_blank(v))
         try:
-            cells = (split_unit(v, heading.unit) for v in columns.values(name) if not is_blank(v))
-            return all(0 <= to_decimal(value, name, unit.power) <= 1 for value, unit in cells)
+            values = [to_decimal(value, name, unit.power) for value, unit in cells]
         except InputError:
-            return False
+            return []
+        return values if all(0 <= value <= 1 for value in values) else []
