@@ -54,7 +54,7 @@ def test_a_code_page_can_be_named(load):
         (b"", {}, "empty"),
         (b"PK\x03\x04\x14\0", {}, "save the sheet as CSV"),
         (b"\xd0\xcf\x11\xe0\xa1", {}, "save the sheet as CSV"),
-        (gzip.compress(b"a b 0.9"), {}, "unpack"),
+        (gzip.compress(b"a b 0.9", mtime=0), {}, "unpack"),
         (bytes(range(128)), {}, "binary"),
         ("Zürich b 1\n".encode() + "Zürich c 1".encode("cp1252"), {}, "line 2: the file is UTF-8"),
         (b"a b 1", {"encoding": "klingon"}, "not a known text encoding"),
