@@ -48,15 +48,22 @@ def flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
+def rounded(number: float, digits: int, is_down: bool) -> float:
+    """To so many digits in one direction, so that a bound stays one when it is printed."""
+    from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+    context = Context(prec=digits, rounding=ROUND_FLOOR if is_down else ROUND_CEILING)
+    return float(context.create_decimal(str(number)))
+
+
 def amount(cost: float, is_lower_bound: bool = False) -> str:
     """Rounded up if at all, so that it will do as a budget; a lower bound down, to stay one."""
-    from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+    from decimal import Decimal
 
     number = Decimal(f"{cost:.12g}")
     if len(number.normalize().as_tuple().digits) > _TYPED_DIGITS:
         digits = max(_COMPUTED_DIGITS, number.adjusted() + 1)
-        rounding = ROUND_FLOOR if is_lower_bound else ROUND_CEILING
-        number = Context(prec=digits, rounding=rounding).plus(number)
+        return f"{rounded(float(number), digits, is_down=is_lower_bound):.12g}"
     return f"{float(number):.12g}"
 
 

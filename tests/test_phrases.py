@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from reliopt.phrases import amount, first_few
+from reliopt.phrases import amount, first_few, rounded
 
 
 @pytest.mark.parametrize(
@@ -36,3 +36,12 @@ def test_a_printed_lower_bound_is_still_one():
 
 def test_a_list_is_cut_only_if_it_is_too_long():
     assert [first_few("abc", most) for most in (3, 2)] == ["a, b, c", "a, b and 1 more"]
+
+
+@pytest.mark.parametrize(
+    ("number", "down", "up"),
+    [(1.2349e-7, 1.23e-7, 1.24e-7), (0.9999, 0.999, 1), (0.019, 0.019, 0.019), (0.0, 0, 0)],
+)
+def test_a_rounded_bound_stays_on_its_side(number, down, up):
+    assert rounded(number, 3, is_down=True) == down
+    assert rounded(number, 3, is_down=False) == up

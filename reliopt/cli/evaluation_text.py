@@ -1,10 +1,9 @@
 """An evaluation as text for people."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from math import floor, log10
 
 from reliopt.cli.text import plain, reliability_text, table
-from reliopt.phrases import first_few
+from reliopt.phrases import first_few, rounded
 from reliopt.tasks.evaluation import CutSet, Evaluation, members_of
 
 _MOST_DIGITS = 10  # as many as an exact unreliability is printed with
@@ -90,10 +89,7 @@ def _about(value: float, error: float, most_digits: int = _MOST_DIGITS) -> str:
 def between(low: float, high: float) -> str:
     """Rounded outwards, two digits after the first that differs."""
     digits = min(_known_digits(high, (high - low) / 3), _MOST_DIGITS) + 2
-    ends = [
-        float(Context(prec=digits, rounding=way).create_decimal(end))
-        for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
-    ]
+    ends = rounded(low, digits, is_down=True), rounded(high, digits, is_down=False)
     return "between {:.{digits}g} and {:.{digits}g}".format(*ends, digits=digits)
 
 

@@ -4,7 +4,7 @@ import textwrap
 
 from reliopt.cli.text import plain, reliability_text, table
 from reliopt.elements import Edge
-from reliopt.phrases import amount, first_few, percent
+from reliopt.phrases import amount, first_few, percent, rounded
 from reliopt.result import Result
 
 _MOST_LISTED = 200  # a longer list would push the figures far off the screen
@@ -71,7 +71,8 @@ def _gap_rows(result: Result) -> list[tuple[str, str]]:
 def _bound_row(result: Result) -> tuple[str, str]:
     least = result.unreliability_bound
     most = reliability_text(result.bound, -least if result.bound > 0.5 else None)
-    return "Bound", f"unreliability at least {least:.10g}, reliability at most {most}"
+    shown = rounded(least, 10, is_down=True)
+    return "Bound", f"unreliability at least {shown:.10g}, reliability at most {most}"
 
 
 def _edge_list(title: str, edges: list[Edge], is_brief: bool) -> str:

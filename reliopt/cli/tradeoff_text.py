@@ -1,7 +1,7 @@
 """A trade-off curve as text for people."""
 
 from reliopt.cli.text import reliability_text, table
-from reliopt.phrases import amount
+from reliopt.phrases import amount, rounded
 from reliopt.tasks.tradeoff import Tradeoff
 
 
@@ -17,7 +17,7 @@ def tradeoff_text(curve: Tradeoff) -> str:
             f"{point.unreliability:.6e}",
             ""
             if point.status == "optimal"
-            else f"not proven; at least {point.unreliability_bound:.3e}",
+            else f"not proven; at least {rounded(point.unreliability_bound, 4, is_down=True):.3e}",
         )
         for point in curve.points
     ]
